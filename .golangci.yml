@@ -1,0 +1,54 @@
+version: "2"
+
+linters:
+  default: standard
+  enable:
+    - copyloopvar
+    - depguard
+    - errorlint
+    - gocritic
+    - intrange
+    - nolintlint
+    - revive
+    - unconvert
+    - unparam
+    - usetesting
+  settings:
+    errcheck:
+      # Text for people goes to a terminal or a buffered writer whose Flush is checked.
+      exclude-functions:
+        - fmt.Fprint
+        - fmt.Fprintf
+        - fmt.Fprintln
+    depguard:
+      # Imports run one way: cmd → sim → protocols → tableau.
+      rules:
+        protocols:
+          files: ["**/protocols/**", "!$test"]
+          deny:
+            - pkg: example.com/ebit/sim
+              desc: a protocol must not reach the hidden errors
+            - pkg: unsafe
+              desc: a protocol must not reach the hidden errors
+            - pkg: reflect
+              desc: a protocol must not reach the hidden errors
+        tableau:
+          files: ["**/tableau/**"]
+          deny:
+            - pkg: example.com/ebit/sim
+              desc: tableau is the lowest layer
+            - pkg: example.com/ebit/protocols
+              desc: tableau is the lowest layer
+        random:
+          files: ["!**/sim/noise/*.go"]
+          deny:
+            - pkg: golang.org/x/exp/rand
+              desc: it is deprecated upstream, so only sim/noise imports it
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
+
+formatters:
+  enable:
+    - gofmt

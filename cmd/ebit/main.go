@@ -1,0 +1,87 @@
+// Ebit simulates entanglement distillation on finite ensembles of Bell pairs,
+// and checks the yields that it counts against the asymptotic formulas.
+//
+// Run "ebit help" for the commands.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+// Exit statuses.
+const (
+	exitFailed   = 1 // a check or a run failed
+	exitBadInput = 2
+)
+
+// commands holds the constructor of each subcommand. The file of a command
+// adds its own.
+var commands []func() *cobra.Command
+
+func main() {
+	// The first Ctrl-C cancels the context, so that a command can print what
+	// it has. The second one kills the process.
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop)
+	os.Exit(execute(ctx))
+}
+
+// execute runs the command line and returns the exit status.
+func execute(ctx context.Context) int {
+	root := &cobra.Command{
+		Use:           "ebit",
+		Short:         "Simulate entanglement distillation on finite ensembles of Bell pairs",
+		Example:       "  ebit run --protocol adaptive --fidelity 0.85 --pairs 2^20 --trials 20",
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	// Cobra refuses unknown commands, flags and arguments before it calls RunE.
+	started := false
+	for _, newCommand := range commands {
+		cmd := newCommand()
+		run := cmd.RunE
+		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+			started = true
+			return run(cmd, args)
+		}
+		root.AddCommand(cmd)
+	}
+	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return 0
+	}
+	fmt.Fprintln(os.Stderr, "ebit:", err)
+	if !started {
+		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
+		return exitBadInput
+	}
+	if errors.As(err, new(inputError)) {
+		return exitBadInput
+	}
+	return exitFailed
+}
+
+// An inputError is a mistake in what the user typed or in a file they named.
+type inputError struct{ error }
+
+func (e inputError) Unwrap() error { return e.error }
+
+// badInput marks err, if there is one, as the user's mistake.
+func badInput(err error) error {
+	if err == nil {
+		return nil
+	}
+	return inputError{err}
+}
+
+// badInputf formats a mistake of the user's. It should say what to type instead.
+func badInputf(format string, args ...any) error {
+	return inputError{fmt.Errorf(format, args...)}
+}
