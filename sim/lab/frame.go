@@ -1,0 +1,185 @@
+package lab
+
+import (
+	"example.com/ebit/protocols"
+	"example.com/ebit/protocols/bell"
+	"example.com/ebit/tableau/bitvec"
+)
+
+// Frame is the fast lab. A product of Bell states stays one under bilateral
+// Clifford gates, so it keeps only each pair's Pauli frame: two error bits,
+// packed in two planes for each register. The zero value is ready to Load.
+type Frame struct {
+	ledger[planes]
+	spare planePool
+}
+
+var _ Transparent = (*Frame)(nil)
+
+// Load implements [Lab].
+func (f *Frame) Load(x, z bitvec.Vector) protocols.Register {
+	for _, e := range f.entries {
+		if e.gone == nil {
+			f.spare.put(e.pairs)
+		}
+	}
+	f.reset()
+	if !f.require(x.Len() == z.Len(), "Load", 0, "the X and Z errors have different lengths") {
+		return noRegister
+	}
+	p := f.spare.get(x.Len())
+	p.x.CopyFrom(x)
+	p.z.CopyFrom(z)
+	return f.open(p, x.Len())
+}
+
+// Cut implements [protocols.Lab].
+func (f *Frame) Cut(r protocols.Register, at int) protocols.Register {
+	e, moved, ok := f.cut(r, at)
+	if !ok {
+		return noRegister
+	}
+	tail := f.spare.get(moved)
+	tail.x.AppendRange(e.pairs.x, at, at+moved)
+	tail.z.AppendRange(e.pairs.z, at, at+moved)
+	e.pairs.x.Resize(at)
+	e.pairs.z.Resize(at)
+	return f.open(tail, moved)
+}
+
+// Join implements [protocols.Lab].
+func (f *Frame) Join(r, tail protocols.Register) {
+	if e, from, ok := f.join(r, tail); ok {
+		f.spare.reserve(&e.pairs, e.n)
+		e.pairs.x.Append(from.pairs.x)
+		e.pairs.z.Append(from.pairs.z)
+		f.spare.put(from.pairs)
+	}
+}
+
+// Take implements [protocols.Lab].
+func (f *Frame) Take(r protocols.Register, mask bitvec.Vector) protocols.Register {
+	e, moved, ok := f.take(r, mask)
+	if !ok {
+		return noRegister
+	}
+	taken := f.spare.get(moved)
+	e.pairs.x.Split(mask, &taken.x)
+	e.pairs.z.Split(mask, &taken.z)
+	return f.open(taken, moved)
+}
+
+// Put implements [protocols.Lab].
+func (f *Frame) Put(r protocols.Register, mask bitvec.Vector, from protocols.Register) {
+	if e, source, ok := f.put(r, mask, from); ok {
+		f.spare.reserve(&e.pairs, e.n)
+		e.pairs.x.Merge(mask, source.pairs.x)
+		e.pairs.z.Merge(mask, source.pairs.z)
+		f.spare.put(source.pairs)
+	}
+}
+
+// Rotate implements [protocols.Lab].
+func (f *Frame) Rotate(r protocols.Register, by bell.Rotation) {
+	e, ok := f.find("Rotate", r)
+	if !ok {
+		return
+	}
+	p := &e.pairs
+	switch by {
+	case bell.Identity:
+	case bell.SwapXZ:
+		p.x, p.z = p.z, p.x
+	case bell.SwapXY:
+		p.z.Xor(p.x)
+	case bell.SwapYZ:
+		p.x.Xor(p.z)
+	case bell.CycleXYZ:
+		p.z.Xor(p.x)
+		p.x, p.z = p.z, p.x
+	case bell.CycleXZY:
+		p.x.Xor(p.z)
+		p.x, p.z = p.z, p.x
+	default:
+		f.require(false, "Rotate", r, "there is no such rotation")
+	}
+}
+
+// CX implements [protocols.Lab].
+func (f *Frame) CX(control, target protocols.Register) {
+	if c, t, ok := f.cx(control, target); ok {
+		t.pairs.x.Xor(c.pairs.x)
+		c.pairs.z.Xor(t.pairs.z)
+	}
+}
+
+// Couple implements [protocols.Lab].
+func (f *Frame) Couple(r protocols.Register, checks protocols.Checks, onto protocols.Register) {
+	e, target, ok := f.couple(r, checks, onto)
+	switch {
+	case !ok:
+	case target.pairs.z.IsZero():
+		target.pairs.x.Xor(e.pairs.outcomes(checks))
+	default:
+		e.pairs.coupleInTurn(checks, target.pairs)
+	}
+}
+
+// Correct implements [protocols.Lab].
+func (f *Frame) Correct(r protocols.Register, x, z bitvec.Vector) {
+	if e, ok := f.correct(r, x, z); ok {
+		e.pairs.flip(x, z)
+	}
+}
+
+// AEM implements [protocols.Lab].
+func (f *Frame) AEM(r protocols.Register, checks protocols.Checks) (bitvec.Vector, error) {
+	e, ok := f.aem(r, checks)
+	if !ok {
+		return bitvec.Vector{}, f.err
+	}
+	return e.pairs.outcomes(checks), nil
+}
+
+// BPM implements [protocols.Lab].
+func (f *Frame) BPM(r protocols.Register) (bitvec.Vector, error) {
+	e, ok := f.bpm(r)
+	if !ok {
+		return bitvec.Vector{}, f.err
+	}
+	defer f.spare.put(e.pairs)
+	return e.pairs.x.Clone(), nil
+}
+
+// Discard implements [protocols.Lab].
+func (f *Frame) Discard(r protocols.Register) {
+	if e, ok := f.close("Discard", r, errDiscarded); ok {
+		f.spare.put(e.pairs)
+	}
+}
+
+// Deliver implements [Lab].
+func (f *Frame) Deliver(r protocols.Register) (Verdict, error) {
+	e, ok := f.close("Deliver", r, errDelivered)
+	if !ok {
+		return Verdict{}, f.err
+	}
+	defer f.spare.put(e.pairs)
+	n, x, z := int64(e.n), int64(e.pairs.x.Count()), int64(e.pairs.z.Count())
+	e.pairs.x.And(e.pairs.z)
+	y := int64(e.pairs.x.Count())
+	return Verdict{
+		Costs:     f.costs,
+		Delivered: n,
+		Output:    [4]int64{bell.I: n - x - z + y, bell.X: x - y, bell.Y: y, bell.Z: z - y},
+	}, nil
+}
+
+// Peek implements [Transparent].
+func (f *Frame) Peek(r protocols.Register) (bitvec.Vector, error) {
+	e, ok := f.find("Peek", r)
+	if !ok {
+		return bitvec.Vector{}, f.err
+	}
+	return e.pairs.x.Clone(), nil
+}

@@ -1,0 +1,46 @@
+// Package lab holds pairs for protocols to work on. Each lab is a
+// [protocols.Lab] that also starts a trial from given errors, counts the costs,
+// and judges the pairs that the protocol delivers.
+package lab
+
+import (
+	"example.com/ebit/protocols"
+	"example.com/ebit/protocols/bell"
+	"example.com/ebit/tableau/bitvec"
+)
+
+// A Lab runs one trial after another.
+type Lab interface {
+	protocols.Lab
+	// Load forgets the last trial, and prepares one pair for each bit of x and
+	// z, with those errors.
+	Load(x, z bitvec.Vector) protocols.Register
+	// Deliver ends the trial with the pairs of r as its product, and judges them.
+	Deliver(r protocols.Register) (Verdict, error)
+}
+
+// Costs are what a protocol has spent.
+type Costs struct {
+	AEM    int64 // ebits
+	BPM    int64 // pairs
+	Rounds int64 // of two-way messages
+}
+
+// pay books one call's checks, which take a round unless there are none.
+func (c *Costs) pay(account *int64, checks int) {
+	if checks > 0 {
+		*account += int64(checks)
+		c.Rounds++
+	}
+}
+
+// A Verdict is a lab's account of one trial.
+type Verdict struct {
+	Costs
+	Delivered int64
+	// Output counts the delivered pairs in each Bell state, by [bell.Label].
+	Output [4]int64
+}
+
+// Failed reports whether any delivered pair is not Φ+.
+func (v Verdict) Failed() bool { return v.Output[bell.I] != v.Delivered }

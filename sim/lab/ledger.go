@@ -1,0 +1,182 @@
+package lab
+
+import (
+	"errors"
+	"fmt"
+
+	"example.com/ebit/protocols"
+	"example.com/ebit/tableau/bitvec"
+)
+
+// A ledger is the part that labs have in common: it knows which registers
+// exist and how long they are, refuses calls that break the rules of
+// [protocols.Lab], and remembers the first such mistake. P is how a lab stores
+// the pairs of a register.
+//
+// Its methods that are named after an operation check that operation's
+// arguments and do its bookkeeping. If ok, the lab then moves the pairs.
+type ledger[P any] struct {
+	entries []entry[P]
+	err     error
+	costs   Costs
+}
+
+type entry[P any] struct {
+	pairs P
+	n     int
+	gone  error // why the register no longer exists, or nil
+}
+
+var (
+	errMoved     = errors.New("its pairs were moved to another register")
+	errDiscarded = errors.New("its pairs were discarded")
+	errDelivered = errors.New("its pairs were delivered")
+)
+
+func (l *ledger[P]) reset() {
+	clear(l.entries)
+	*l = ledger[P]{entries: l.entries[:0]}
+}
+
+// open enters a new register of n pairs. It invalidates pointers to entries.
+func (l *ledger[P]) open(pairs P, n int) protocols.Register {
+	l.entries = append(l.entries, entry[P]{pairs: pairs, n: n})
+	return protocols.Register(len(l.entries) - 1)
+}
+
+// require records a mistake unless ok, and reports whether the trial can go on.
+func (l *ledger[P]) require(ok bool, op string, r protocols.Register, problem string) bool {
+	if !ok && l.err == nil {
+		l.err = fmt.Errorf("%s on register %d: %s", op, r, problem)
+	}
+	return l.err == nil
+}
+
+// find returns the entry of a register that exists.
+func (l *ledger[P]) find(op string, r protocols.Register) (_ *entry[P], ok bool) {
+	if !l.require(r >= 0 && int(r) < len(l.entries), op, r, "there is no such register") {
+		return nil, false
+	}
+	e := &l.entries[r]
+	if e.gone != nil {
+		l.err = fmt.Errorf("%s on register %d: %w", op, r, e.gone)
+	}
+	return e, l.err == nil
+}
+
+// findBoth returns the entries of two different registers.
+func (l *ledger[P]) findBoth(op string, a, b protocols.Register) (ea, eb *entry[P], ok bool) {
+	ea, _ = l.find(op, a)
+	eb, _ = l.find(op, b)
+	return ea, eb, l.require(a != b, op, a, "it needs two different registers")
+}
+
+// Len implements [protocols.Lab]. Lengths stay as they were after a mistake.
+func (l *ledger[P]) Len(r protocols.Register) int {
+	if r < 0 || int(r) >= len(l.entries) || l.entries[r].gone != nil {
+		return 0
+	}
+	return l.entries[r].n
+}
+
+// noRegister is what Cut and Take return after a mistake.
+const noRegister protocols.Register = -1
+
+// cut returns the entry, already shortened, and the number of pairs that leave it.
+func (l *ledger[P]) cut(r protocols.Register, at int) (_ *entry[P], moved int, ok bool) {
+	e, ok := l.find("Cut", r)
+	if !ok || !l.require(at >= 0 && at <= e.n, "Cut", r, "the position is outside it") {
+		return nil, 0, false
+	}
+	moved, e.n = e.n-at, at
+	return e, moved, true
+}
+
+func (l *ledger[P]) join(r, tail protocols.Register) (e, from *entry[P], ok bool) {
+	if e, from, ok = l.findBoth("Join", r, tail); ok {
+		e.n += from.n
+		from.gone = errMoved
+	}
+	return e, from, ok
+}
+
+// take returns the entry, already shortened, and the number of pairs that leave it.
+func (l *ledger[P]) take(r protocols.Register, mask bitvec.Vector) (_ *entry[P], moved int, ok bool) {
+	e, ok := l.find("Take", r)
+	if !ok || !l.require(mask.Len() == e.n, "Take", r, "the mask has another length") {
+		return nil, 0, false
+	}
+	moved = mask.Count()
+	e.n -= moved
+	return e, moved, true
+}
+
+func (l *ledger[P]) put(r protocols.Register, mask bitvec.Vector, from protocols.Register) (e, source *entry[P], ok bool) {
+	e, source, ok = l.findBoth("Put", r, from)
+	if !ok || !l.require(mask.Len() == e.n+source.n && mask.Count() == source.n, "Put", r, "the mask does not fit the two registers") {
+		return nil, nil, false
+	}
+	e.n += source.n
+	source.gone = errMoved
+	return e, source, true
+}
+
+func (l *ledger[P]) cx(control, target protocols.Register) (c, t *entry[P], ok bool) {
+	c, t, ok = l.findBoth("CX", control, target)
+	return c, t, ok && l.require(c.n == t.n, "CX", control, "the target has another length")
+}
+
+func (l *ledger[P]) couple(r protocols.Register, checks protocols.Checks, onto protocols.Register) (e, target *entry[P], ok bool) {
+	e, target, ok = l.findBoth("Couple", r, onto)
+	return e, target, ok && l.fit("Couple", r, checks) &&
+		l.require(checks.Len() == target.n, "Couple", onto, "it needs one pair for each check")
+}
+
+func (l *ledger[P]) correct(r protocols.Register, x, z bitvec.Vector) (_ *entry[P], ok bool) {
+	e, ok := l.find("Correct", r)
+	return e, ok && l.masksFit("Correct", r, x, z)
+}
+
+func (l *ledger[P]) aem(r protocols.Register, checks protocols.Checks) (_ *entry[P], ok bool) {
+	e, ok := l.find("AEM", r)
+	if !ok || !l.fit("AEM", r, checks) {
+		return nil, false
+	}
+	l.costs.pay(&l.costs.AEM, checks.Len())
+	return e, true
+}
+
+func (l *ledger[P]) bpm(r protocols.Register) (_ *entry[P], ok bool) {
+	e, ok := l.close("BPM", r, protocols.ErrDestroyed)
+	if ok {
+		l.costs.pay(&l.costs.BPM, e.n)
+	}
+	return e, ok
+}
+
+// close ends a register for the given reason. Its entry keeps its pairs and length.
+func (l *ledger[P]) close(op string, r protocols.Register, reason error) (_ *entry[P], ok bool) {
+	e, ok := l.find(op, r)
+	if ok {
+		e.gone = reason
+	}
+	return e, ok
+}
+
+// fit checks the masks of a batch of checks on r, which exists.
+func (l *ledger[P]) fit(op string, r protocols.Register, checks protocols.Checks) bool {
+	for _, c := range checks.Dense {
+		l.masksFit(op, r, c.X, c.Z)
+	}
+	return l.masksFit(op, r, checks.Each)
+}
+
+func (l *ledger[P]) masksFit(op string, r protocols.Register, masks ...bitvec.Vector) bool {
+	for _, mask := range masks {
+		l.require(mask.Len() == 0 || mask.Len() == l.entries[r].n, op, r, "a mask has another length")
+	}
+	return l.err == nil
+}
+
+// Charge implements [Transparent].
+func (l *ledger[P]) Charge(ebits int64) { l.costs.AEM += ebits }
