@@ -43,8 +43,9 @@ type row struct {
 	words []uint64 // x, then z
 	phase uint8    // modulo 4
 
-	seen uint8  // the number of pending collapses that it has seen
-	anti uint32 // bit k: its generator anticommutes with pending observable k
+	marked bool   // only within Rotate
+	seen   uint8  // the number of pending collapses that it has seen
+	anti   uint32 // bit k: its generator anticommutes with pending observable k
 }
 
 func (r *row) x() []uint64 { return r.words[:len(r.words)/2] }
@@ -120,14 +121,14 @@ func (t *Tableau) Rotate(inverse bool, product ...Factor) {
 	axis := t.observable(product)
 	// The rotation G takes an anticommuting R to G† R G = −iRP.
 	axis.phase += 3 - 2*bit(inverse)
-	anti := map[int]bool{}
+	// A row that anticommutes with an even number of factors stays as it is.
 	for i := range anticommuting(product) {
-		anti[i] = !anti[i]
+		t.rows[i].marked = !t.rows[i].marked
 	}
 	for i := range anticommuting(product) {
-		if anti[i] {
-			t.current(i).mul(axis)
-			anti[i] = false
+		if r := t.current(i); r.marked {
+			r.mul(axis)
+			r.marked = false
 		}
 	}
 }
