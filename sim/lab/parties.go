@@ -1,0 +1,127 @@
+package lab
+
+import (
+	"example.com/ebit/tableau"
+	"example.com/ebit/tableau/bitvec"
+)
+
+// qubits is what [parties] needs of a [tableau.Tableau]. The Stim writer has
+// the same methods, so an exported circuit is the one that the tableau runs.
+type qubits interface {
+	Apply(g tableau.Gate, targets ...int)
+	Measure(product ...tableau.Factor) bool
+	Reset(q int, basis tableau.Pauli) bool
+}
+
+// parties is the [device] of real qubits. Alice holds qubit 2k of pair k, and
+// Bob qubit 2k+1. Only the source of pairs and ebits acts on both sides.
+type parties struct {
+	qubits qubits
+	ebit   int32 // the number of the pair that serves as each appended ebit
+	terms  termMerger
+	buffer []int
+}
+
+const (
+	alice = 0
+	bob   = 1
+)
+
+func qubitOf(pair int32, side int) int { return 2*int(pair) + side }
+
+// qubitsFor returns how many qubits n pairs and an appended ebit take.
+func qubitsFor(n int) int { return 2 * (n + 1) }
+
+var (
+	pauliX = mustGate("X")
+	pauliZ = mustGate("Z")
+	// controlled[P] applies X to its second qubit if P is −1 on the first.
+	controlled = [...]tableau.Gate{tableau.X: mustGate("XCX"), tableau.Y: mustGate("YCX"), tableau.Z: tableau.CX}
+)
+
+func mustGate(name string) tableau.Gate {
+	g, ok := tableau.LookupGate(name)
+	if !ok {
+		panic("lab: no gate " + name)
+	}
+	return g
+}
+
+// newParties turns fresh qubits into n pairs in the state Φ+.
+func newParties(q qubits, n int) *parties {
+	p := &parties{qubits: q, ebit: int32(n), terms: make(termMerger, n)}
+	p.entangle(0, p.ebit)
+	return p
+}
+
+// entangle takes the pairs from first to before end from |00⟩ to Φ+.
+func (p *parties) entangle(first, end int32) {
+	for pair := first; pair < end; pair++ {
+		p.apply(tableau.H, alice, pair)
+	}
+	for pair := first; pair < end; pair++ {
+		p.buffer = append(p.buffer[:0], qubitOf(pair, alice), qubitOf(pair, bob))
+		p.qubits.Apply(tableau.CX, p.buffer...)
+	}
+}
+
+// apply applies a gate to one side's qubits of the pairs.
+func (p *parties) apply(g tableau.Gate, side int, pairs ...int32) {
+	p.buffer = p.buffer[:0]
+	for _, pair := range pairs {
+		p.buffer = append(p.buffer, qubitOf(pair, side))
+	}
+	p.qubits.Apply(g, p.buffer...)
+}
+
+func (p *parties) gate(g tableau.Gate, pairs ...int32) {
+	p.apply(g, alice, pairs...)
+	// H and CX are real, and the conjugate of S is its inverse.
+	p.apply(g.Inverse(), bob, pairs...)
+}
+
+func (p *parties) correct(x, z []int32) {
+	p.apply(pauliX, bob, x...)
+	p.apply(pauliZ, bob, z...)
+}
+
+// measure follows Sec. II B. Alice and Bob each measure σ_Pr on their own side,
+// directly or through an ebit. Their outcomes add up to rᵀs + rᵀUr, where rᵀUr
+// counts the Y factors, since YY is −1 on Φ+.
+func (p *parties) measure(by measurement, count int, checks checkSeq) (bitvec.Vector, error) {
+	outcomes := bitvec.New(count)
+	var sides [2][]tableau.Factor
+	for i, c := range checks {
+		sides[alice], sides[bob] = sides[alice][:0], sides[bob][:0]
+		sign := false
+		for pair, measured := range p.terms.observable(c) {
+			for side, f := range onBothSides(pair, measured) {
+				sides[side] = append(sides[side], f)
+			}
+			sign = sign != (measured == tableau.Y)
+		}
+		if by == byBPM {
+			outcomes.Set(i, p.qubits.Measure(sides[alice]...) != p.qubits.Measure(sides[bob]...) != sign)
+			continue
+		}
+		p.entangle(p.ebit, p.ebit+1)
+		outcomes.Set(i, p.throughEbit(alice, sides[alice]) != p.throughEbit(bob, sides[bob]) != sign)
+	}
+	return outcomes, nil
+}
+
+// throughEbit adds a product on one side to that side's half of the appended
+// ebit, and then measures and resets that half.
+func (p *parties) throughEbit(side int, product []tableau.Factor) bool {
+	half := qubitOf(p.ebit, side)
+	for _, f := range product {
+		p.buffer = append(p.buffer[:0], f.Qubit, half)
+		p.qubits.Apply(controlled[f.Pauli], p.buffer...)
+	}
+	return p.qubits.Reset(half, tableau.Z)
+}
+
+// onBothSides returns XX, YY or ZZ on a pair.
+func onBothSides(pair int32, p tableau.Pauli) []tableau.Factor {
+	return []tableau.Factor{{Qubit: qubitOf(pair, alice), Pauli: p}, {Qubit: qubitOf(pair, bob), Pauli: p}}
+}

@@ -1,0 +1,60 @@
+package lab
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+
+	"example.com/ebit/protocols/bell"
+	"example.com/ebit/tableau/bitvec"
+)
+
+// jsonTranscript writes the requests of the control protocol with their
+// outcomes, and the events that an outside lab never hears of.
+type jsonTranscript struct {
+	gateBatch
+	out *bufio.Writer
+}
+
+func newJSONTranscript(out *bufio.Writer) *jsonTranscript {
+	// A bufio.Writer keeps its first error for Flush.
+	return &jsonTranscript{gateBatch{send: func(line []byte) { _, _ = out.Write(line) }}, out}
+}
+
+func (j *jsonTranscript) event(format string, args ...any) {
+	j.flush()
+	fmt.Fprintf(j.out, format+"}\n", args...)
+}
+
+func pauliLists(open string, x, z []int32) []byte {
+	return appendList(appendList([]byte(open), "x", x), "z", z)
+}
+
+func costMembers(c Costs) string {
+	return fmt.Sprintf(`"aem":%d,"bpm":%d,"rounds":%d`, c.AEM, c.BPM, c.Rounds)
+}
+
+func (j *jsonTranscript) load(n int, x, z []int32) {
+	j.event("%s", pauliLists(fmt.Sprintf(`{"op":"start","pairs":%d`, n), x, z))
+}
+
+func (j *jsonTranscript) correct(x, z []int32) { j.event("%s", pauliLists(`{"op":"correct"`, x, z)) }
+
+func (j *jsonTranscript) checked(by measurement, checks checkSeq, outcomes bitvec.Vector, costs Costs) {
+	j.event(`%s,"outcomes":"%v",%s`, appendChecks(nil, by, checks), outcomes, costMembers(costs))
+}
+
+func (j *jsonTranscript) discard(pairs []int32) {
+	j.event("%s", appendList([]byte(`{"op":"discard"`), "pairs", pairs))
+}
+
+func (j *jsonTranscript) step(text string, costs Costs) {
+	quoted, _ := json.Marshal(text) // every string has a JSON form
+	j.event(`{"op":"step","text":%s,%s`, quoted, costMembers(costs))
+}
+
+func (j *jsonTranscript) deliver(pairs []int32, v Verdict) {
+	j.event(`%s,%s,"delivered":%d,"output":{"I":%d,"X":%d,"Y":%d,"Z":%d},"failed":%t`,
+		appendList([]byte(`{"op":"done"`), "keep", pairs), costMembers(v.Costs), v.Delivered,
+		v.Output[bell.I], v.Output[bell.X], v.Output[bell.Y], v.Output[bell.Z], v.Failed())
+}
