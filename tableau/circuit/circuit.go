@@ -1,0 +1,209 @@
+// Package circuit reads and writes Stim's text format for stabilizer circuits
+// with noise (C. Gidney, Quantum 5, 497, 2021).
+//
+// [Parse] checks everything that a simulator relies on, so a [Circuit] can be
+// run without further checks.
+package circuit
+
+import (
+	"iter"
+	"strconv"
+	"strings"
+
+	"example.com/ebit/tableau"
+)
+
+// A Circuit is a valid circuit. It does not change, so it is safe for
+// concurrent use. The zero value is the empty circuit.
+type Circuit struct {
+	instructions []Instruction
+	size         Size
+}
+
+// Size holds the totals of a circuit, with its REPEAT blocks unrolled.
+type Size struct {
+	Qubits       int // one more than the largest qubit number
+	Observables  int // one more than the largest observable number
+	Lookback     int // the largest k in rec[-k]
+	Measurements int64
+	Detectors    int64
+	Operations   int64 // instructions, targets and turns of loops
+}
+
+// Size returns the totals of c.
+func (c *Circuit) Size() Size { return c.size }
+
+// Listed yields the instructions as they stand in the text: each REPEAT, then
+// its body once. The caller must not change them.
+func (c *Circuit) Listed() iter.Seq[*Instruction] {
+	return func(yield func(*Instruction) bool) {
+		for i := range c.instructions {
+			if !yield(&c.instructions[i]) {
+				return
+			}
+		}
+	}
+}
+
+// Unrolled yields the instructions in the order in which they run. Each turn of
+// a loop begins with its REPEAT. The caller must not change them.
+func (c *Circuit) Unrolled() iter.Seq[*Instruction] {
+	return func(yield func(*Instruction) bool) { unroll(c.instructions, yield) }
+}
+
+func unroll(list []Instruction, yield func(*Instruction) bool) bool {
+	for i := 0; i < len(list); i++ {
+		in := &list[i]
+		if in.Op != repeat {
+			if !yield(in) {
+				return false
+			}
+			continue
+		}
+		for range int64(in.Args[0]) {
+			if !yield(in) || !unroll(list[i+1:i+1+int(in.body)], yield) {
+				return false
+			}
+		}
+		i += int(in.body)
+	}
+	return true
+}
+
+// An Instruction is one line of a circuit.
+type Instruction struct {
+	Op      Op
+	body    int32     // REPEAT: how many of the following instructions are inside
+	Tag     string    // without brackets and escapes
+	Args    []float64 // the numbers in parentheses, or the count of a REPEAT
+	Targets []Target
+}
+
+// Results returns the number of bits that the instruction adds to the record.
+func (in *Instruction) Results() int {
+	switch in.Op.Kind() {
+	case Measure, MeasureReset, Pad, Erase, HeraldedChannel:
+		n := 0
+		for range in.Groups() {
+			n++
+		}
+		return n
+	default:
+		return 0
+	}
+}
+
+// Groups yields the targets of each separate application of the instruction:
+// a qubit, a pair, or the factors of a Pauli product.
+func (in *Instruction) Groups() iter.Seq[[]Target] {
+	return func(yield func([]Target) bool) {
+		arity := in.Op.Arity()
+		for rest := in.Targets; len(rest) > 0; {
+			n := max(arity, 1)
+			for rest[n-1]&joinedBit != 0 {
+				n++
+			}
+			if !yield(rest[:n]) {
+				return
+			}
+			rest = rest[n:]
+		}
+	}
+}
+
+// String returns the circuit as text, with the usual name of each instruction
+// and without comments. Parsing it gives an equal circuit.
+func (c *Circuit) String() string { return string(appendBlock(nil, c.instructions, 0)) }
+
+func appendBlock(text []byte, list []Instruction, depth int) []byte {
+	indent := strings.Repeat("    ", depth)
+	for i := 0; i < len(list); i++ {
+		in := &list[i]
+		text = in.appendTo(append(text, indent...))
+		if in.Op == repeat {
+			text = appendBlock(append(text, " {\n"...), list[i+1:i+1+int(in.body)], depth+1)
+			text = append(append(text, indent...), '}')
+			i += int(in.body)
+		}
+		text = append(text, '\n')
+	}
+	return text
+}
+
+var tagEscapes = strings.NewReplacer("\\", `\B`, "]", `\C`, "\r", `\r`, "\n", `\n`)
+
+func (in *Instruction) appendTo(text []byte) []byte {
+	text = append(text, in.Op.String()...)
+	if in.Tag != "" {
+		text = append(text, "["+tagEscapes.Replace(in.Tag)+"]"...)
+	}
+	if in.Op == repeat {
+		return strconv.AppendInt(append(text, ' '), int64(in.Args[0]), 10)
+	}
+	before := "("
+	for _, arg := range in.Args {
+		text = strconv.AppendFloat(append(text, before...), arg, 'g', -1, 64)
+		before = ", "
+	}
+	if len(in.Args) > 0 {
+		text = append(text, ')')
+	}
+	joined := false
+	for _, t := range in.Targets {
+		if !joined {
+			text = append(text, ' ')
+		}
+		text = append(text, t.String()...)
+		if joined = t&joinedBit != 0; joined {
+			text = append(text, '*')
+		}
+	}
+	return text
+}
+
+// A Target is a qubit such as 5 or !5, a Pauli operator such as X5 or !X5, an
+// earlier result such as rec[-5], or a bit of a sweep such as sweep[5].
+type Target uint32
+
+const (
+	maxIndex   = 1<<24 - 1 // the same as Stim's
+	pauliShift = 24
+
+	pauliBits   Target = 3 << pauliShift
+	invertedBit Target = 1 << 26
+	recordBit   Target = 1 << 27
+	sweepBit    Target = 1 << 28
+	joinedBit   Target = 1 << 29 // a * follows
+)
+
+// Index returns the number in t, which is 5 in all the examples of [Target].
+func (t Target) Index() int { return int(t & maxIndex) }
+
+// Pauli returns the operator of a Pauli target, and I for the other targets.
+func (t Target) Pauli() tableau.Pauli { return tableau.Pauli(t & pauliBits >> pauliShift) }
+
+// Inverted reports whether t begins with "!".
+func (t Target) Inverted() bool { return t&invertedBit != 0 }
+
+// IsRecord reports whether t is an earlier result.
+func (t Target) IsRecord() bool { return t&recordBit != 0 }
+
+// IsQubit reports whether t is a qubit or a Pauli operator on one.
+func (t Target) IsQubit() bool { return t&(recordBit|sweepBit) == 0 }
+
+// String returns t as it is written in a circuit.
+func (t Target) String() string {
+	text := strconv.Itoa(t.Index())
+	switch {
+	case t.IsRecord():
+		return "rec[-" + text + "]"
+	case !t.IsQubit():
+		return "sweep[" + text + "]"
+	case t.Pauli() != tableau.I:
+		text = t.Pauli().String() + text
+	}
+	if t.Inverted() {
+		return "!" + text
+	}
+	return text
+}
