@@ -31,7 +31,7 @@ const (
 	indent      = "    "
 )
 
-// row writes text after the costs, if there are any, and wraps it at spaces.
+// row writes text after the costs, if there are any, and wraps it.
 func (t *textTranscript) row(costs *Costs, margin, text string) {
 	cells := []any{"", "", ""}
 	if costs != nil {
@@ -52,10 +52,15 @@ func (t *textTranscript) cells(cells []any, text string) {
 	fmt.Fprintf(t.out, "%6v %*v %*v  %s\n", cells[0], t.width, cells[1], t.width, cells[2], text)
 }
 
+// wrap breaks a list between its items, and other text between its words.
 func wrap(text string, columns int) []string {
+	separator := " "
+	if strings.Contains(text, ", ") {
+		separator = ", "
+	}
 	var lines []string
 	start, end, used := 0, 0, 0
-	for word := range strings.SplitAfterSeq(text, " ") {
+	for word := range strings.SplitAfterSeq(text, separator) {
 		length := utf8.RuneCountInString(word)
 		if used > 0 && used+length > columns {
 			lines = append(lines, strings.TrimRight(text[start:end], " "))
@@ -127,11 +132,11 @@ func (t *textTranscript) checked(by measurement, checks checkSeq, outcomes bitve
 			if len(terms) == 0 {
 				terms = []string{"0"}
 			}
-			outcome := " = 0"
+			outcome := "=0"
 			if outcomes.Bit(i) {
-				outcome = " = 1"
+				outcome = "=1"
 			}
-			equations = append(equations, strings.Join(terms, " + ")+outcome)
+			equations = append(equations, strings.Join(terms, "+")+outcome)
 		}
 		return strings.ToUpper(string(by)) + " " + strings.Join(equations, ", ")
 	})

@@ -1,0 +1,170 @@
+package lab_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"slices"
+	"testing"
+
+	"example.com/ebit/protocols/bell"
+	"example.com/ebit/sim/lab"
+	"example.com/ebit/tableau/bitvec"
+)
+
+// An outsider is the other end of the control protocol, written from its
+// description. It answers each request as soon as it is written.
+type outsider struct {
+	t         testing.TB
+	x, z      bitvec.Vector
+	destroyed map[int]bool
+	replies   bytes.Buffer
+	verdict   lab.Verdict
+	done      bool
+}
+
+type wireCheck struct{ X, Z []int }
+
+type wireRequest struct {
+	Op     string
+	Gates  [][]any
+	Checks []wireCheck
+	Keep   []int
+	X, Z   []int
+}
+
+func newOutsider(t testing.TB, x, z bitvec.Vector) *outsider {
+	return &outsider{t: t, x: x.Clone(), z: z.Clone(), destroyed: map[int]bool{}}
+}
+
+func (o *outsider) peer() lab.Peer { return lab.Peer{Requests: o, Replies: &o.replies} }
+
+func (o *outsider) Write(line []byte) (int, error) {
+	var request wireRequest
+	decoder := json.NewDecoder(bytes.NewReader(line))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&request); err != nil || o.done || bytes.IndexByte(line, '\n') != len(line)-1 {
+		o.t.Errorf("bad request %.80q: %v", line, err)
+	}
+	if outcomes := o.serve(request); outcomes != "" {
+		o.replies.WriteString(`{"outcomes":"` + outcomes + "\"}\n")
+	}
+	return len(line), nil
+}
+
+func (o *outsider) use(pairs ...int) {
+	for _, pair := range pairs {
+		if o.destroyed[pair] {
+			o.t.Errorf("pair %d is used after its BPM", pair)
+		}
+	}
+}
+
+func (o *outsider) serve(request wireRequest) (outcomes string) {
+	switch request.Op {
+	case "gates":
+		for _, gate := range request.Gates {
+			o.gate(gate[0].(string), int(gate[1].(float64)), int(gate[len(gate)-1].(float64)))
+		}
+	case "aem", "bpm":
+		return o.check(request.Op, request.Checks)
+	case "done":
+		o.correct(request.X, request.Z)
+		o.use(request.Keep...)
+		o.done, o.verdict.Delivered = true, int64(len(slices.Compact(slices.Sorted(slices.Values(request.Keep)))))
+		for _, pair := range request.Keep {
+			label := bell.I
+			if o.x.Bit(pair) {
+				label ^= bell.X
+			}
+			if o.z.Bit(pair) {
+				label ^= bell.Z
+			}
+			o.verdict.Output[label]++
+		}
+	default:
+		o.t.Errorf("unknown op %q", request.Op)
+	}
+	return ""
+}
+
+func (o *outsider) gate(name string, a, b int) {
+	o.use(a, b)
+	xa, za := o.x.Bit(a), o.z.Bit(a)
+	switch {
+	case name == "H":
+		o.x.Set(a, za)
+		o.z.Set(a, xa)
+	case name == "S":
+		o.z.Set(a, za != xa)
+	case name == "CX" && a != b:
+		o.x.Set(b, o.x.Bit(b) != xa)
+		o.z.Set(a, za != o.z.Bit(b))
+	default:
+		o.t.Errorf("unknown gate %s %d %d", name, a, b)
+	}
+}
+
+func (o *outsider) check(op string, checks []wireCheck) string {
+	outcomes := bitvec.New(len(checks))
+	for i, c := range checks {
+		o.use(slices.Concat(c.X, c.Z)...)
+		for _, pair := range c.X {
+			outcomes.Set(i, outcomes.Bit(i) != o.x.Bit(pair))
+		}
+		for _, pair := range c.Z {
+			outcomes.Set(i, outcomes.Bit(i) != o.z.Bit(pair))
+		}
+		if op == "aem" {
+			o.verdict.AEM++
+			continue
+		}
+		o.verdict.BPM++
+		if len(c.X) != 1 || len(c.Z) != 0 {
+			o.t.Errorf("the BPM %v is not of one X error", c)
+			continue
+		}
+		o.destroyed[c.X[0]] = true
+	}
+	o.verdict.Rounds++
+	return outcomes.String()
+}
+
+func (o *outsider) correct(x, z []int) {
+	for _, pair := range x {
+		o.x.Flip(pair)
+	}
+	for _, pair := range z {
+		o.z.Flip(pair)
+	}
+}
+
+// replayTrace runs a trace in JSON lines, checks each outcome and cost in it,
+// and returns the verdict.
+func replayTrace(t testing.TB, trace []byte) lab.Verdict {
+	var o *outsider
+	for line := range bytes.Lines(trace) {
+		var event struct {
+			wireRequest
+			lab.Costs
+			Pairs    any
+			Outcomes string
+		}
+		if err := json.Unmarshal(line, &event); err != nil {
+			t.Fatalf("%.80q: %v", line, err)
+		}
+		switch event.Op {
+		case "start":
+			n := int(event.Pairs.(float64))
+			o = newOutsider(t, bitvec.New(n), bitvec.New(n))
+			o.correct(event.X, event.Z)
+		case "correct":
+			o.correct(event.X, event.Z)
+		case "discard", "step":
+		default:
+			if got := o.serve(event.wireRequest); got != event.Outcomes || event.Op != "gates" && event.Costs != o.verdict.Costs {
+				t.Fatalf("%.200s\nreplays with outcomes %s and costs %v", line, got, o.verdict.Costs)
+			}
+		}
+	}
+	return o.verdict
+}
