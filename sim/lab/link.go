@@ -123,7 +123,8 @@ func (l *link) readLine(limit int) ([]byte, error) {
 		// Neither call can fail on bytes that are in the buffer.
 		buffered, _ := l.replies.Peek(l.replies.Buffered())
 		part, rest, ended := bytes.Cut(buffered, []byte("\n"))
-		line = append(line, part...)
+		// Some shells and editors begin their output with a byte-order mark.
+		line = bytes.TrimPrefix(append(line, part...), []byte("\uFEFF"))
 		_, _ = l.replies.Discard(len(buffered) - len(rest))
 		if len(line) > limit {
 			return nil, fmt.Errorf("the line %s is too long: it may have %d bytes besides the outcomes", excerpt(line), replySlack)
@@ -138,8 +139,7 @@ func parseReply(line []byte, count int) (bitvec.Vector, error) {
 	var reply struct {
 		Outcomes *string `json:"outcomes"`
 	}
-	// Some shells and editors begin their output with a byte-order mark.
-	if json.Unmarshal(bytes.TrimPrefix(line, []byte("\uFEFF")), &reply) != nil || reply.Outcomes == nil {
+	if json.Unmarshal(line, &reply) != nil || reply.Outcomes == nil {
 		return bitvec.Vector{}, fmt.Errorf(`got %s, but a reply is one line of JSON such as {"outcomes":"01"}`, excerpt(line))
 	}
 	outcomes, err := bitvec.Parse(*reply.Outcomes)
