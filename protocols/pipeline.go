@@ -1,0 +1,178 @@
+package protocols
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"example.com/ebit/protocols/bell"
+	"example.com/ebit/protocols/formula"
+)
+
+// tie is the relative difference below which two yields count as equal, so
+// that no choice hangs on rounding, which differs between CPUs.
+const tie = 1e-9
+
+// beats reports whether the yield a is above b by more than rounding.
+func beats(a, b float64) bool { return a-b > tie*max(a, -a, b, -b) }
+
+// maxAutos limits the options that are "auto" in a pipeline, since every
+// combination of their values may have to be tried.
+const maxAutos = 3
+
+// A Protocol is a pipeline made ready for an input: a [Stage] made of stages.
+type Protocol struct {
+	specs      []spec
+	stages     []Stage
+	prediction Prediction
+}
+
+var _ Stage = Protocol{}
+
+// Prepare fits the pipeline to an input. Options that are "auto" get the values
+// with the highest yield.
+func (p Pipeline) Prepare(in Input) (Protocol, error) {
+	if err := in.State.Validate(); err != nil {
+		return Protocol{}, err
+	}
+	in.State = bell.FromWeights(in.State.Weights())
+	autos := 0
+	for _, s := range p.specs {
+		for _, value := range s.values {
+			if value == auto {
+				autos++
+			}
+		}
+	}
+	switch {
+	case len(p.specs) == 0:
+		return Protocol{}, errors.New("the pipeline has no stage")
+	case autos > maxAutos:
+		return Protocol{}, fmt.Errorf("%d options are auto: give numbers to all but %d", autos, maxAutos)
+	}
+	c := chooser{in: in, choosing: autos > 0}
+	err := c.extend(Protocol{prediction: Prediction{Yield: 1, Output: in.State}}, p.specs)
+	return c.best, err
+}
+
+// A chooser tries the values of the options that are "auto".
+type chooser struct {
+	in       Input
+	choosing bool
+	best     Protocol
+}
+
+// extend tries every way to continue the protocol done with the stages rest.
+func (c *chooser) extend(done Protocol, rest []spec) error {
+	if len(rest) == 0 {
+		return c.consider(done)
+	}
+	if done.prediction.Pure {
+		return fmt.Errorf("%s ends in pure pairs, so %s has nothing to do: put it first or leave it out",
+			done.specs[len(done.specs)-1].kind.name, rest[0].kind.name)
+	}
+	// No later stage can beat the upper bound.
+	bound := done.prediction.Yield * formula.UpperBound(done.prediction.Output)
+	for _, s := range rest[0].choices() {
+		if c.best.specs != nil && !beats(bound, max(c.best.prediction.expected(), 0)) {
+			break
+		}
+		in := c.in
+		in.State = done.prediction.Output
+		if in.Pairs > 0 {
+			in.Pairs = max(1, in.Pairs*done.prediction.Yield)
+		}
+		stage, err := s.kind.prepare(s.values, in)
+		if err != nil {
+			return fmt.Errorf("stage %s: %w", s.kind.name, err)
+		}
+		if err := c.extend(done.then(s, stage), rest[1:]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *chooser) consider(p Protocol) error {
+	if c.choosing && !p.prediction.Pure {
+		return errors.New("auto chooses by the yield of pure pairs: give a number, or end the protocol with a stage such as +adaptive")
+	}
+	if c.best.specs == nil || beats(p.prediction.expected(), c.best.prediction.expected()) {
+		c.best = p
+	}
+	return nil
+}
+
+// expected estimates the yield at the input's size.
+func (p Prediction) expected() float64 { return p.Yield - p.shortfall }
+
+// choices returns s with every combination of values in place of "auto".
+func (s spec) choices() []spec {
+	for _, o := range s.kind.options {
+		if s.values[o.Name] != auto {
+			continue
+		}
+		var all []spec
+		for _, value := range o.choices {
+			chosen := spec{s.kind, maps.Clone(s.values)}
+			chosen.values[o.Name] = value
+			all = append(all, chosen.choices()...)
+		}
+		return all
+	}
+	return []spec{s}
+}
+
+// then returns p followed by one more stage.
+func (p Protocol) then(s spec, stage Stage) Protocol {
+	next := stage.Predict()
+	next.Yield *= p.prediction.Yield
+	next.shortfall *= p.prediction.Yield
+	return Protocol{append(slices.Clip(p.specs), s), append(slices.Clip(p.stages), stage), next}
+}
+
+// String spells the protocol out with every option, those that were "auto" as chosen.
+func (p Protocol) String() string { return Pipeline{p.specs}.String() }
+
+// Predict implements [Stage].
+func (p Protocol) Predict() Prediction { return p.prediction }
+
+// Run implements [Stage].
+func (p Protocol) Run(t *Trial, r Register) (Register, error) {
+	for i, stage := range p.stages {
+		if t.Watch != nil {
+			t.sayf("%v on %d pairs", p.specs[i], t.Lab.Len(r))
+		}
+		var err error
+		if r, err = stage.Run(t, r); err != nil {
+			return r, err
+		}
+	}
+	return r, nil
+}
+
+// Threshold returns the Werner fidelity at which the pipeline's yield crosses
+// zero as the number of pairs grows. The input's state and size do not matter.
+func (p Pipeline) Threshold(in Input) (float64, error) {
+	in.State, in.Pairs = bell.Werner(1), 0
+	perfect, err := p.Prepare(in)
+	if err != nil {
+		return 0, err
+	}
+	if !perfect.prediction.Pure {
+		return 0, fmt.Errorf("%v ends in noisy pairs, so its yield never crosses zero: end it with a stage such as +adaptive", p)
+	}
+	threshold, found := formula.Threshold(func(fidelity float64) float64 {
+		in.State = bell.Werner(fidelity)
+		protocol, err := p.Prepare(in)
+		if err != nil {
+			return 0 // the stages refuse this state, so they distil nothing from it
+		}
+		return protocol.prediction.Yield
+	})
+	if !found {
+		return 0, fmt.Errorf("the yield of %v does not cross zero at any Werner fidelity", p)
+	}
+	return threshold, nil
+}

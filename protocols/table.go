@@ -1,0 +1,52 @@
+package protocols
+
+import "slices"
+
+// A kind is a row of the table of stages. The pipeline syntax and the help
+// text both read that table.
+type kind struct {
+	name    string
+	summary string
+	options []option
+	// prepare makes the stage ready for an input. No value is "auto".
+	prepare func(v values, in Input) (Stage, error)
+}
+
+// kinds returns the table of stages.
+func kinds() []kind {
+	return slices.Concat([]kind{
+		{"breeding", "one-way breeding (Sec. III)", nil, newBreeding},
+		{"vv", "Vollbrecht and Verstraete's improvement of breeding (Sec. III)", []option{orientOption}, newVV},
+		{"adaptive", "the paper's protocol (Sec. V)", adaptiveOptions, newAdaptive},
+		{"recurrence", "recurrence that sorts the weights before each round (Sec. VI)", []option{roundsOption}, newRecurrence},
+		{"dejmps", "recurrence with a fixed rotation before each round", []option{roundsOption}, newDEJMPS},
+		{"bbpssw", "recurrence that twirls to a Werner state before each round", []option{roundsOption}, newBBPSSW},
+	}, planKinds())
+}
+
+// A StageInfo describes a stage for help text.
+type StageInfo struct {
+	Name    string
+	Summary string
+	Options []OptionInfo
+}
+
+// An OptionInfo describes an option of a stage.
+type OptionInfo struct {
+	Name    string
+	Default string // empty if the option is required
+	Values  string // the values that it takes, in words
+}
+
+// Stages lists the stages that [Parse] knows.
+func Stages() []StageInfo {
+	var list []StageInfo
+	for _, k := range kinds() {
+		info := StageInfo{Name: k.name, Summary: k.summary}
+		for _, o := range k.options {
+			info.Options = append(info.Options, o.OptionInfo)
+		}
+		list = append(list, info)
+	}
+	return list
+}
