@@ -1,0 +1,99 @@
+// Package sim runs distillation protocols on sampled ensembles of Bell pairs,
+// and counts what they deliver and what they spend.
+//
+// [Run] does the whole job. [Prepare] splits it up, for callers that run ranges
+// of trials or bring their own lab. A seed and a trial's number fix that trial,
+// whatever the number of workers or the instructions of the CPU.
+package sim
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"runtime"
+
+	"example.com/ebit/protocols"
+	"example.com/ebit/protocols/bell"
+)
+
+// Limits and defaults of a [Config].
+const (
+	MaxPairs       = 1 << 30
+	DefaultFailure = 1e-3
+
+	maxWorkers   = 4096
+	leastFailure = 1e-15
+	// maxTotal bounds pairs × trials, so that sums over trials fit 64 bits.
+	maxTotal = 1 << 56
+)
+
+// A Config describes a simulation. Protocol, State and Pairs are required.
+type Config struct {
+	// Protocol is a pipeline in the syntax of [protocols.Parse].
+	Protocol string
+	// State is the state of each input pair.
+	State bell.State
+	// Pairs is the number of input pairs in a trial.
+	Pairs int
+	// Trials is the number of trials. Zero means one.
+	Trials int
+	// Seed fixes the result. Zero is a seed like any other.
+	Seed uint64
+	// Failure is the chance that a trial of a protocol that ends in pure pairs
+	// may deliver any other. Zero means DefaultFailure.
+	Failure float64
+	// Decoder carries out partial breeding. The default is Interactive.
+	Decoder Decoder
+	// Backend holds the pairs. The default is Frame.
+	Backend Backend
+	// Noise is that of the hardware.
+	Noise protocols.Noise
+	// NoPool forbids borrowed ebits.
+	NoPool bool
+	// Workers is the most trials that run at once. Zero means one for each
+	// core. Fewer run if memory is short.
+	Workers int
+	// Progress, if not nil, is told how many more trials have finished. Calls
+	// do not overlap.
+	Progress func(trials int)
+}
+
+// A Decoder names a way to carry out partial breeding.
+type Decoder string
+
+const (
+	// Interactive learns the errors through the checks that it pays for.
+	Interactive Decoder = "interactive"
+	// Ideal looks at the errors, and is charged the information in them. It is a
+	// yardstick for the formulas, not a protocol.
+	Ideal Decoder = "ideal"
+)
+
+// complete fills in the defaults, and checks what does not depend on the protocol.
+func (c Config) complete() (Config, error) {
+	c.Trials = cmp.Or(c.Trials, 1)
+	c.Failure = cmp.Or(c.Failure, DefaultFailure)
+	c.Decoder = cmp.Or(c.Decoder, Interactive)
+	c.Backend = cmp.Or(c.Backend, Frame)
+	c.Workers = cmp.Or(c.Workers, runtime.GOMAXPROCS(0))
+	switch {
+	case c.Pairs < 1:
+		return c, fmt.Errorf("%d pairs: give at least 1, such as 2^16", c.Pairs)
+	case c.Pairs > MaxPairs:
+		return c, fmt.Errorf("%d pairs are more than a trial can hold in memory: give at most 2^30, and more trials instead", c.Pairs)
+	case c.Trials < 1 || int64(c.Trials) > maxTotal/int64(c.Pairs):
+		return c, fmt.Errorf("%d trials: give from 1 to %d for this many pairs", c.Trials, maxTotal/int64(c.Pairs))
+	case !(c.Failure >= leastFailure && c.Failure < 1):
+		return c, fmt.Errorf("the failure budget is %v: give a chance from %g to below 1, such as 1e-3", c.Failure, leastFailure)
+	case c.Workers < 1 || c.Workers > maxWorkers:
+		return c, fmt.Errorf("%d workers: give from 1 to %d, or 0 for one on each core", c.Workers, maxWorkers)
+	case c.Decoder != Interactive && c.Decoder != Ideal:
+		return c, fmt.Errorf("unknown decoder %q: use %s or %s", c.Decoder, Interactive, Ideal)
+	case c.NoPool || c.Noise != protocols.Noise{}:
+		return c, errors.ErrUnsupported
+	}
+	if err := c.State.Validate(); err != nil {
+		return c, err
+	}
+	return c, nil
+}
