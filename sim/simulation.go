@@ -30,7 +30,7 @@ func Prepare(c Config) (*Simulation, error) {
 		return nil, err
 	}
 	s := &Simulation{config: c}
-	if s.backend, err = c.Backend.find(); err != nil {
+	if s.backend, err = c.Backend.find(c.Pairs); err != nil {
 		return nil, err
 	}
 	if s.pipeline, err = protocols.Parse(c.Protocol); err != nil {

@@ -23,11 +23,18 @@ const (
 	Stim                     // a Stim circuit on Alice's and Bob's qubits
 )
 
+// RecorderOptions configure a [Recorder].
+type RecorderOptions struct {
+	Format Format
+	// Title, if not empty, heads each trial.
+	Title string
+}
+
 // A transcript writes the events of a trial in one format. Costs are the
 // totals after the event.
 type transcript interface {
 	// load begins a trial of n pairs, with X errors on the pairs x and Z errors on z.
-	load(n int, x, z []int32)
+	load(title string, n int, x, z []int32)
 	gate(g tableau.Gate, pairs ...int32)
 	correct(x, z []int32)
 	checked(by measurement, checks checkSeq, outcomes bitvec.Vector, costs Costs)
@@ -41,7 +48,8 @@ type transcript interface {
 // A Recorder is a [Lab] that passes every call to another one, and writes down
 // what happens. It changes no outcome.
 type Recorder struct {
-	lab Lab
+	lab   Lab
+	title string
 	// The twin repeats each call, to learn the numbers of the pairs. Its device
 	// is the tap, which writes instead of acting.
 	twin  numbered
@@ -53,18 +61,18 @@ type Recorder struct {
 var _ Transparent = (*Recorder)(nil)
 
 // NewRecorder returns a recorder of l that writes to w.
-func NewRecorder(l Lab, w io.Writer, format Format) (*Recorder, error) {
-	rec := &Recorder{lab: l, out: bufio.NewWriter(w)}
+func NewRecorder(l Lab, w io.Writer, o RecorderOptions) (*Recorder, error) {
+	rec := &Recorder{lab: l, title: o.Title, out: bufio.NewWriter(w)}
 	rec.tap.costs = &rec.twin.costs
-	switch format {
+	switch o.Format {
 	case Steps, Operations:
-		rec.tap.transcript = &textTranscript{out: rec.out, operations: format == Operations}
+		rec.tap.transcript = &textTranscript{out: rec.out, operations: o.Format == Operations}
 	case JSONLines:
 		rec.tap.transcript = newJSONTranscript(rec.out)
 	case Stim:
 		rec.tap.transcript = &stimTranscript{circuit: stimWriter{out: rec.out}}
 	default:
-		return nil, fmt.Errorf("there is no trace format %d", format)
+		return nil, fmt.Errorf("there is no trace format %d", o.Format)
 	}
 	return rec, nil
 }
@@ -115,7 +123,7 @@ func (rec *Recorder) Load(x, z bitvec.Vector) protocols.Register {
 	rec.names = map[protocols.Register]protocols.Register{}
 	twin := rec.twin.start(&rec.tap, x.Len())
 	if e, ok := rec.twin.correct(twin, x, z); ok {
-		rec.tap.load(e.n, under(nil, e.pairs, x), under(nil, e.pairs, z))
+		rec.tap.load(rec.title, e.n, under(nil, e.pairs, x), under(nil, e.pairs, z))
 	}
 	return rec.link(rec.lab.Load(x, z), twin)
 }

@@ -30,12 +30,17 @@ func pauliLists(open string, x, z []int32) []byte {
 	return appendList(appendList([]byte(open), "x", x), "z", z)
 }
 
+func quote(text string) []byte {
+	quoted, _ := json.Marshal(text) // every string has a JSON form
+	return quoted
+}
+
 func costMembers(c Costs) string {
 	return fmt.Sprintf(`"aem":%d,"bpm":%d,"rounds":%d`, c.AEM, c.BPM, c.Rounds)
 }
 
-func (j *jsonTranscript) load(n int, x, z []int32) {
-	j.event("%s", pauliLists(fmt.Sprintf(`{"op":"start","pairs":%d`, n), x, z))
+func (j *jsonTranscript) load(title string, n int, x, z []int32) {
+	j.event("%s", pauliLists(fmt.Sprintf(`{"op":"start","title":%s,"pairs":%d`, quote(title), n), x, z))
 }
 
 func (j *jsonTranscript) correct(x, z []int32) { j.event("%s", pauliLists(`{"op":"correct"`, x, z)) }
@@ -49,8 +54,7 @@ func (j *jsonTranscript) discard(pairs []int32) {
 }
 
 func (j *jsonTranscript) step(text string, costs Costs) {
-	quoted, _ := json.Marshal(text) // every string has a JSON form
-	j.event(`{"op":"step","text":%s,%s`, quoted, costMembers(costs))
+	j.event(`{"op":"step","text":%s,%s`, quote(text), costMembers(costs))
 }
 
 func (j *jsonTranscript) deliver(pairs []int32, v Verdict) {

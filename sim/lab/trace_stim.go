@@ -16,7 +16,10 @@ type stimTranscript struct {
 	circuit stimWriter
 }
 
-func (s *stimTranscript) load(n int, x, z []int32) {
+func (s *stimTranscript) load(title string, n int, x, z []int32) {
+	if title != "" {
+		s.circuit.comment("%s", title)
+	}
 	s.circuit.comment("One trial on %d pairs. Of pair k, Alice holds qubit 2k and Bob qubit 2k+1.", n)
 	s.circuit.comment("Qubits %d and %d are each appended ebit in turn.", qubitOf(int32(n), alice), qubitOf(int32(n), bob))
 	s.parties = newParties(&s.circuit, n)

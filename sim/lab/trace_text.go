@@ -71,7 +71,10 @@ func wrap(text string, columns int) []string {
 	return append(lines, text[start:])
 }
 
-func (t *textTranscript) load(n int, x, z []int32) {
+func (t *textTranscript) load(title string, n int, x, z []int32) {
+	if title != "" {
+		fmt.Fprintf(t.out, "%s\n\n", title)
+	}
 	t.pairs, t.width = n, max(4, len(strconv.Itoa(n))+1)
 	t.cells([]any{"rounds", "AEM", "BPM"}, "step")
 	t.row(&Costs{}, "", fmt.Sprintf("pairs: %d; hidden from the protocol, X errors: %d, Z errors: %d", n, len(x), len(z)))

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"example.com/ebit/sim"
+	"example.com/ebit/sim/lab"
+)
+
+func init() { commands = append(commands, newControlCommand) }
+
+func newControlCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "control",
+		Short: "Run one trial on pairs that another program holds",
+		Long: `Run one trial on pairs that another program holds. Requests go to standard output
+and replies come from standard input, one line of JSON each. Pairs are numbered
+from 0, and the state flags give the prior. The result goes to standard error.
+
+  {"op":"gates","gates":[["H",3],["S",0],["CX",0,1]]}     no reply
+  {"op":"aem","checks":[{"x":[0,5],"z":[2]},{"x":[7]}]}   {"outcomes":"01"}
+  {"op":"bpm","checks":[{"x":[1]}]}                       {"outcomes":"0"}
+  {"op":"done","keep":[0,2,5],"x":[5],"z":[]}             no reply
+
+Alice applies each gate and Bob its conjugate. An outcome is the XOR of the
+X errors of the pairs in x and the Z errors of those in z. At "done", Bob applies
+X to the pairs in x and Z to those in z, and the pairs in keep are delivered.`,
+		Example: "  python3 docs/outside_lab.py --protocol adaptive --fidelity 0.85 --pairs 65536",
+		Args:    cobra.NoArgs,
+	}
+	flags := addOneTrialFlags(cmd, 1<<16)
+	asJSON := cmd.Flags().Bool("json", false, "print the result as JSON")
+	var peer lab.Peer
+	cmd.Flags().DurationVar(&peer.Timeout, "timeout", 10*time.Minute, "how long the other program may take to read a request, or to begin a reply; 0 for no limit")
+	cmd.Flags().DurationVar(&peer.Stall, "stall", 5*time.Second, "how long it may pause in the middle of a reply; 0 for no limit")
+
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		switch {
+		case flags.Trials != 1:
+			return badInputf("control runs one trial: leave out --trials, and start it again for each")
+		case peer.Timeout < 0 || peer.Stall < 0:
+			return badInputf("a time limit is negative: give a time such as 30s, or 0 for no limit")
+		}
+		s, err := flags.prepare()
+		if err != nil {
+			return err
+		}
+		if err := s.Controllable(); err != nil {
+			return badInput(err)
+		}
+		// Otherwise a write to a peer that has gone would kill us without a word.
+		signal.Ignore(syscall.SIGPIPE)
+		peer.Requests, peer.Replies = cmd.OutOrStdout(), cmd.InOrStdin()
+		receipt, err := s.Control(cmd.Context(), peer)
+		switch {
+		case err != nil:
+			return err
+		case *asJSON:
+			return writeJSON(cmd.ErrOrStderr(), receipt)
+		}
+		return receiptSheet(receipt).write(cmd.ErrOrStderr())
+	}
+	return cmd
+}
+
+func receiptSheet(r sim.Receipt) *sheet {
+	s := new(sheet)
+	s.rowf("protocol", "%s", r.Protocol)
+	s.rowf("ensemble", "%s in another program, seed %d", plural(int64(r.Pairs), "pair"), r.Seed)
+	s.rowf("yield", "%s   (asymptotic %s)", formatYield(r.Yield), formatYield(r.AsymptoticYield))
+	s.rowf("delivered", "%s, which only that program can judge", plural(r.Delivered, "pair"))
+	s.rowf("AEM", "%s", plural(r.AEM, "ebit"))
+	s.rowf("BPM", "%s", plural(r.BPM, "pair"))
+	s.rowf("rounds", "%d of two-way messages", r.Rounds)
+	return s
+}

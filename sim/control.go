@@ -1,0 +1,72 @@
+package sim
+
+import (
+	"context"
+	"errors"
+
+	"example.com/ebit/protocols"
+	"example.com/ebit/sim/lab"
+	"example.com/ebit/tableau/bitvec"
+)
+
+// A Receipt is what can be counted of a trial on another program's pairs. Only
+// that program can tell whether the delivered pairs are good.
+type Receipt struct {
+	Protocol string `json:"protocol"`
+	Pairs    int    `json:"pairs"`
+	Seed     uint64 `json:"seed"`
+	// Yield is (Delivered − AEM) / Pairs, and AsymptoticYield its limit.
+	Yield           float64 `json:"yield"`
+	AsymptoticYield float64 `json:"asymptotic_yield"`
+	Delivered       int64   `json:"delivered"`
+	AEM             int64   `json:"aem"`
+	BPM             int64   `json:"bpm"`
+	Rounds          int64   `json:"rounds"`
+}
+
+// Controllable says why [Simulation.Control] cannot run, or returns nil.
+func (s *Simulation) Controllable() error {
+	switch c := s.config; {
+	case c.Decoder == Ideal:
+		return errors.New("the ideal decoder looks at the errors, and only the other program knows them: use the interactive decoder")
+	case c.Backend != Frame:
+		return errors.New("the other program holds the pairs, so there is no backend to choose: leave it out")
+	case c.Noise != protocols.Noise{}:
+		return errors.New("the other program holds the pairs, so any noise must happen there: leave it out")
+	}
+	return nil
+}
+
+// Control runs one trial on pairs that the peer holds. The configured state is
+// the protocol's prior, and the seed fixes only Alice's and Bob's shared coins.
+func (s *Simulation) Control(ctx context.Context, peer lab.Peer) (Receipt, error) {
+	if err := s.Controllable(); err != nil {
+		return Receipt{}, err
+	}
+	pipe, all := lab.NewPipe(ctx, peer, s.config.Pairs)
+	v, err := s.Trial(ctx, TrialOptions{Lab: outside{pipe, all}})
+	if err != nil {
+		return Receipt{}, err
+	}
+	return Receipt{
+		Protocol: s.protocol.String(), Pairs: s.config.Pairs, Seed: s.config.Seed,
+		Yield:           float64(v.Delivered-v.AEM) / float64(s.config.Pairs),
+		AsymptoticYield: tenDigits(s.protocol.Predict().Yield),
+		Delivered:       v.Delivered, AEM: v.AEM, BPM: v.BPM, Rounds: v.Rounds,
+	}, nil
+}
+
+// outside lets a pipe stand where a trial expects a lab of its own. It drops
+// the sampled errors, and judges nothing.
+type outside struct {
+	*lab.Pipe
+	all protocols.Register
+}
+
+func (o outside) Load(_, _ bitvec.Vector) protocols.Register { return o.all }
+
+func (o outside) Deliver(r protocols.Register) (lab.Verdict, error) {
+	delivered := int64(o.Len(r))
+	costs, err := o.Done(r)
+	return lab.Verdict{Costs: costs, Delivered: delivered}, err
+}
