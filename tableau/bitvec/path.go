@@ -1,29 +1,81 @@
 package bitvec
 
+import (
+	"fmt"
+	"os"
+	"slices"
+)
+
+//go:generate go run -C asmgen . -kernels bitvec -out ../kernels_amd64.s
+
 // A Path is one implementation of the kernels. All give identical results.
+//
+// A process starts on the fastest path that it can run, unless the environment
+// variable EBIT_KERNELS names another. The build tag noasm leaves only [Go].
 type Path uint8
 
 // The paths, slowest first.
 const (
 	Go   Path = iota // plain Go, on every CPU
-	AVX2             // amd64 with AVX2, BMI1, BMI2 and POPCNT
+	AVX2             // amd64 with AVX2, BMI2 and POPCNT
 )
 
-var active Path
+const pathVariable = "EBIT_KERNELS"
+
+var active, errEnvironment = choosePath(os.Getenv(pathVariable), Paths())
 
 // String returns the name of p in EBIT_KERNELS.
-func (p Path) String() string { return [...]string{"go", "avx2"}[p] }
+func (p Path) String() string {
+	switch p {
+	case Go:
+		return "go"
+	case AVX2:
+		return "avx2"
+	}
+	return fmt.Sprintf("Path(%d)", p)
+}
 
 // Paths returns the paths that this CPU and build can run, slowest first.
-func Paths() []Path { return []Path{Go} }
+func Paths() []Path {
+	if canRunAVX2() {
+		return []Path{Go, AVX2}
+	}
+	return []Path{Go}
+}
 
 // ActivePath returns the path in use.
 func ActivePath() Path { return active }
 
 // UsePath switches the whole process to p, one of [Paths], and returns a
-// function that switches back. No kernel may be running meanwhile.
+// function that switches back. It is for tests and benchmarks: no kernel may
+// be running meanwhile.
 func UsePath(p Path) (restore func()) {
+	if !slices.Contains(Paths(), p) {
+		panic("bitvec: this CPU or build cannot run path " + p.String())
+	}
 	previous := active
 	active = p
 	return func() { active = previous }
 }
+
+// CheckEnvironment returns an error if EBIT_KERNELS names no path that can run
+// here. The kernels then use the fastest one that can.
+func CheckEnvironment() error { return errEnvironment }
+
+func choosePath(name string, paths []Path) (Path, error) {
+	fastest := paths[len(paths)-1]
+	if name == "" {
+		return fastest, nil
+	}
+	for _, p := range paths {
+		if p.String() == name {
+			return p, nil
+		}
+	}
+	return fastest, fmt.Errorf("%s=%q is not a path that this CPU and build can run: unset it, or use one of %v",
+		pathVariable, name, paths)
+}
+
+// vectorize reports whether to hand a loop over so many words to assembly.
+// On fewer, the call costs more than it saves.
+func vectorize(words int) bool { return words >= 8 && active == AVX2 }

@@ -22,59 +22,92 @@ func (v *Vector) reshape(n int) {
 	v.words, v.n = v.words[:used], n
 }
 
-// Append adds the bits of src to the end of v.
+// Append adds the bits of src, which may be v itself, to the end of v.
 func (v *Vector) Append(src Vector) { v.AppendRange(src, 0, src.n) }
 
-// AppendRange adds bits lo to hi-1 of src to the end of v.
+// AppendRange adds bits lo to hi-1 of src, which may be v itself, to the end
+// of v.
 func (v *Vector) AppendRange(src Vector, lo, hi int) {
-	at := v.n
-	v.Resize(at + hi - lo)
-	for i := lo; i < hi; i++ {
-		v.Set(at+i-lo, src.Bit(i))
+	if lo < 0 || lo > hi || hi > src.n {
+		panic("bitvec: range out of bounds")
 	}
+	if lo == hi {
+		return
+	}
+	whole, used := len(v.words), uint(v.n)%wordBits
+	v.reshape(v.n + hi - lo)
+	from := uint(lo)
+	if used != 0 {
+		v.words[whole-1] |= window(src.words, from) << used
+		from += wordBits - used
+	}
+	if dst := v.words[whole:]; len(dst) > 0 {
+		copyShifted(dst, src.words[from/wordBits:], from%wordBits)
+	}
+	v.clearTail()
 }
 
-// Select sets v to the bits of src under mask, in order. The receiver may be
-// src itself.
+// copyShifted fills dst, which is not empty, from bit shift of src onward.
+func copyShifted(dst, src []uint64, shift uint) {
+	if shift == 0 {
+		copy(dst, src)
+		return
+	}
+	last := len(dst) - 1
+	low := src[0]
+	for i, high := range src[1 : last+1] {
+		dst[i] = low>>(shift%wordBits) | high<<(-shift%wordBits)
+		low = high
+	}
+	dst[last] = window(src[last:], shift)
+}
+
+// window returns the 64 bits that start at bit from. Those that lie past the
+// end of words, which is not empty, are arbitrary.
+func window(words []uint64, from uint) uint64 {
+	i, shift, last := from/wordBits, from%wordBits, uint(len(words)-1)
+	return words[min(i, last)]>>shift | words[min(i+1, last)]<<1<<(wordBits-1-shift)
+}
+
+// Select sets v to the bits of src under mask, in order. The two have equal
+// lengths, and either may be v itself.
+//
+//	src  1100
+//	mask 1011
+//	v    1 00
 func (v *Vector) Select(src, mask Vector) {
 	mustMatch(src.n, mask.n)
-	var out Vector
-	out.Resize(mask.Count())
-	k := 0
-	for i := range mask.Indices() {
-		out.Set(k, src.Bit(i))
-		k++
-	}
-	v.CopyFrom(out)
+	v.reshape(mask.Count())
+	extract(v.words, src.words, mask.words, 0)
 }
 
-// Split sets ones to the bits of v under mask, and v to the others.
+// Split sets ones to the bits of v under mask, and v to the others, both in
+// order. The mask has the length of v, and the three do not share storage.
 func (v *Vector) Split(mask Vector, ones *Vector) {
-	ones.Select(*v, mask)
-	rest := mask.Clone()
-	rest.Not()
-	v.Select(*v, rest)
+	all := *v
+	ones.Select(all, mask)
+	v.reshape(all.n - ones.n)
+	extract(v.words, all.words, mask.words, allOnes)
 }
 
-// Merge undoes [Vector.Split].
+// Merge undoes [Vector.Split]: v gets the length of mask, with the bits of
+// ones under mask and its own bits elsewhere. The three do not share storage.
 func (v *Vector) Merge(mask, ones Vector) {
-	rest := mask.Clone()
-	rest.Not()
-	var a Vector
-	a.Expand(ones, mask)
-	v.Expand(*v, rest)
-	v.Or(a)
+	mustMatch(ones.n, mask.Count())
+	mustMatch(v.n+ones.n, mask.n)
+	rest := *v
+	v.reshape(mask.n)
+	// The inverted mask also covers the tail of the last word.
+	deposit(v.words, rest.words, mask.words, allOnes, 0, len(mask.words)*wordBits-ones.n)
+	deposit(v.words, ones.words, mask.words, 0, allOnes, ones.n)
+	v.clearTail()
 }
 
-// Expand gives v the length of mask, with the bits of src under mask and
-// zeros elsewhere.
+// Expand undoes [Vector.Select]: v gets the length of mask, with the bits of
+// src under mask and zeros elsewhere. The length of src is the count of mask,
+// and either may be v itself.
 func (v *Vector) Expand(src, mask Vector) {
 	mustMatch(src.n, mask.Count())
-	out := New(mask.n)
-	k := 0
-	for i := range mask.Indices() {
-		out.Set(i, src.Bit(k))
-		k++
-	}
-	v.CopyFrom(out)
+	v.reshape(mask.n)
+	deposit(v.words, src.words, mask.words, 0, 0, src.n)
 }

@@ -5,23 +5,130 @@ package bitvec
 // the bits of src past cols, and writes ⌈rows/64⌉ words to each of the cols
 // rows of dst, with zeros past the last bit. The two must not overlap.
 func TransposeWords(dst []uint64, dstStride int, src []uint64, srcStride, rows, cols int) {
-	for r := 0; r < rows; r += wordBits {
-		for c := 0; c < cols; c += wordBits {
-			var block [wordBits]uint64
-			for i := range min(wordBits, rows-r) {
-				block[i] = src[(r+i)*srcStride+c/wordBits]
-			}
-			mask := uint64(1<<32 - 1)
-			for s := 32; s > 0; s, mask = s/2, mask^mask<<(s/2) {
-				for i := 0; i < wordBits; i = (i + s + 1) &^ s {
-					t := (block[i]>>s ^ block[i+s]) & mask
-					block[i] ^= t << s
-					block[i+s] ^= t
-				}
-			}
-			for j := range min(wordBits, cols-c) {
-				dst[(c+j)*dstStride+r/wordBits] = block[j]
+	if rows == 0 || cols == 0 {
+		return
+	}
+	to, from := grid{dst, dstStride}, grid{src, srcStride}
+	to.mustHold(cols, rows)
+	from.mustHold(rows, cols)
+	// A patch covers whole cache lines on both sides.
+	const patch = 512
+	for r := 0; r < rows; r += patch {
+		for c := 0; c < cols; c += patch {
+			height, width := min(patch, rows-r), min(patch, cols-c)
+			if active == AVX2 {
+				transposeTiles(to.at(c, r), from.at(r, c), height, width)
+			} else {
+				transposeBlocks(to.at(c, r), from.at(r, c), height, width)
 			}
 		}
 	}
+}
+
+// A grid is rows of bits that start stride words apart.
+type grid struct {
+	words  []uint64
+	stride int
+}
+
+// at returns the part of g that starts at a row and a column, the latter a
+// multiple of 64.
+func (g grid) at(row, col int) grid {
+	return grid{g.words[row*g.stride+col/wordBits:], g.stride}
+}
+
+func (g grid) mustHold(rows, cols int) {
+	width := wordsFor(cols)
+	if g.stride < width || len(g.words) < width || rows-1 > (len(g.words)-width)/g.stride {
+		panic("bitvec: slice or stride too short for the matrix")
+	}
+}
+
+// transposeBlocks is the plain Go path, in blocks of 64 × 64 bits.
+func transposeBlocks(dst, src grid, rows, cols int) {
+	for r := 0; r < rows; r += wordBits {
+		for c := 0; c < cols; c += wordBits {
+			var block [wordBits]uint64
+			to, from := dst.at(c, r), src.at(r, c)
+			for i := range min(wordBits, rows-r) {
+				block[i] = from.words[i*from.stride]
+			}
+			swapQuadrants(&block, 32, 0x00000000ffffffff)
+			swapQuadrants(&block, 16, 0x0000ffff0000ffff)
+			swapQuadrants(&block, 8, 0x00ff00ff00ff00ff)
+			swapQuadrants(&block, 4, 0x0f0f0f0f0f0f0f0f)
+			swapQuadrants(&block, 2, 0x3333333333333333)
+			swapQuadrants(&block, 1, 0x5555555555555555)
+			for j := range min(wordBits, cols-c) {
+				to.words[j*to.stride] = block[j]
+			}
+		}
+	}
+}
+
+// swapQuadrants exchanges the two off-diagonal quadrants of every square of
+// 2·half bits. The mask selects the low half of each square's columns.
+func swapQuadrants(block *[wordBits]uint64, half uint, mask uint64) {
+	for k := range uint(wordBits / 2) {
+		i := k + k&-half
+		upper, lower := &block[i%wordBits], &block[(i+half)%wordBits]
+		differ := (*upper>>half ^ *lower) & mask
+		*upper ^= differ << half
+		*lower ^= differ
+	}
+}
+
+const (
+	tileWords = 4
+	tileBits  = tileWords * wordBits
+)
+
+// A strip is the transpose of 64 × 256 bits: one word for each column, in the
+// order that the byte shuffles leave them.
+type strip [tileBits]uint64
+
+// A tile is the transpose of 256 × 256 bits.
+type tile [tileWords]strip
+
+func (s *strip) column(c int) uint64 {
+	return s[uint8(c&7<<5|c>>4&7<<2|c>>7<<1|c>>3&1)]
+}
+
+// transposeTiles is the AVX2 path. Only whole strips and tiles go straight
+// from src or to dst; the edges pass through buffers.
+func transposeTiles(dst, src grid, rows, cols int) {
+	var t tile
+	for r := 0; r < rows; r += tileBits {
+		for c := 0; c < cols; c += tileBits {
+			height, width := min(tileBits, rows-r), min(tileBits, cols-c)
+			strips := t[:wordsFor(height)]
+			for k := range strips {
+				strips[k].load(src.at(r+k*wordBits, c), min(wordBits, height-k*wordBits), wordsFor(width))
+			}
+			to := dst.at(c, r)
+			if len(strips) == tileWords && width == tileBits {
+				storeTileAVX2(&to.words[0], to.stride, &t)
+				continue
+			}
+			for k := range strips {
+				for j := range width {
+					to.words[j*to.stride+k] = strips[k].column(j)
+				}
+			}
+		}
+	}
+}
+
+func (s *strip) load(src grid, rows, words int) {
+	if rows == wordBits && words == tileWords {
+		transposeStripAVX2(s, &src.words[0], src.stride)
+		return
+	}
+	var padded [wordBits][tileWords]uint64
+	for k := range words {
+		for i := range rows {
+			padded[i][k] = src.words[i*src.stride+k]
+		}
+	}
+	transposeStripAVX2(s, &padded[0][0], tileWords)
 }

@@ -15,7 +15,10 @@ import (
 	"slices"
 )
 
-const wordBits = 64
+const (
+	wordBits = 64
+	allOnes  = 1<<wordBits - 1
+)
 
 // A Vector is a sequence of bits. The zero value is empty.
 //
@@ -45,7 +48,7 @@ func Ones(n int) Vector {
 // vector never grows into the words after that one.
 func FromWords(words []uint64, n int) Vector {
 	used := wordsFor(n)
-	v := Vector{words[:used:used], n}
+	v := Vector{slices.Clip(words)[:used:used], n}
 	v.clearTail()
 	return v
 }

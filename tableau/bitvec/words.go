@@ -2,43 +2,77 @@ package bitvec
 
 import "math/bits"
 
-// XorWords sets dst[i] ^= src[i]. The slices have equal lengths.
+// The kernels in this file work on raw words. The slices of one call have
+// equal lengths, and either coincide or do not overlap.
+
+// XorWords sets dst[i] ^= src[i], for slices of equal length.
 func XorWords(dst, src []uint64) {
+	mustMatch(len(dst), len(src))
+	if vectorize(len(dst)) {
+		xorAVX2(dst, src)
+		return
+	}
 	for i := range dst {
 		dst[i] ^= src[i]
 	}
 }
 
-// AndWords sets dst[i] &= src[i].
+// AndWords sets dst[i] &= src[i], for slices of equal length.
 func AndWords(dst, src []uint64) {
+	mustMatch(len(dst), len(src))
+	if vectorize(len(dst)) {
+		andAVX2(dst, src)
+		return
+	}
 	for i := range dst {
 		dst[i] &= src[i]
 	}
 }
 
-// AndNotWords sets dst[i] &^= src[i].
+// AndNotWords sets dst[i] &^= src[i], for slices of equal length.
 func AndNotWords(dst, src []uint64) {
+	mustMatch(len(dst), len(src))
+	if vectorize(len(dst)) {
+		andNotAVX2(dst, src)
+		return
+	}
 	for i := range dst {
 		dst[i] &^= src[i]
 	}
 }
 
-// OrWords sets dst[i] |= src[i].
+// OrWords sets dst[i] |= src[i], for slices of equal length.
 func OrWords(dst, src []uint64) {
+	mustMatch(len(dst), len(src))
+	if vectorize(len(dst)) {
+		orAVX2(dst, src)
+		return
+	}
 	for i := range dst {
 		dst[i] |= src[i]
 	}
 }
 
-// XorAndWords sets dst[i] ^= a[i] & b[i].
+// XorAndWords sets dst[i] ^= a[i] & b[i], for slices of equal length.
 func XorAndWords(dst, a, b []uint64) {
+	mustMatch(len(dst), len(a))
+	mustMatch(len(dst), len(b))
+	if vectorize(len(dst)) {
+		xorAndAVX2(dst, a, b)
+		return
+	}
 	for i := range dst {
 		dst[i] ^= a[i] & b[i]
 	}
 }
 
-// SwapWords exchanges a[i] and b[i].
+// SwapWords exchanges a[i] and b[i], for slices of equal length.
 func SwapWords(a, b []uint64) {
+	mustMatch(len(a), len(b))
+	if vectorize(len(a)) {
+		swapAVX2(a, b)
+		return
+	}
 	for i := range a {
 		a[i], b[i] = b[i], a[i]
 	}
@@ -46,6 +80,10 @@ func SwapWords(a, b []uint64) {
 
 // NotWords sets dst[i] = ^dst[i].
 func NotWords(dst []uint64) {
+	if vectorize(len(dst)) {
+		notAVX2(dst)
+		return
+	}
 	for i := range dst {
 		dst[i] = ^dst[i]
 	}
@@ -53,6 +91,9 @@ func NotWords(dst []uint64) {
 
 // CountWords returns the number of set bits.
 func CountWords(a []uint64) int {
+	if vectorize(len(a)) {
+		return countAVX2(a)
+	}
 	n := 0
 	for _, w := range a {
 		n += bits.OnesCount64(w)
@@ -60,27 +101,41 @@ func CountWords(a []uint64) int {
 	return n
 }
 
-// DotWords reports whether a AND b has odd parity.
+// DotWords reports whether a AND b has odd parity, for slices of equal length.
 func DotWords(a, b []uint64) bool {
+	mustMatch(len(a), len(b))
 	var sum uint64
-	for i := range a {
-		sum ^= a[i] & b[i]
+	if vectorize(len(a)) {
+		sum = dotAVX2(a, b)
+	} else {
+		for i := range a {
+			sum ^= a[i] & b[i]
+		}
 	}
 	return bits.OnesCount64(sum)&1 != 0
 }
 
 // MulPauli multiplies the Pauli string (x1, z1) on the right by (x2, z2), in
 // place, and returns the power of i, from 0 to 3, that the product carries.
-// A qubit with both bits set holds Y.
+// A qubit with both bits set holds Y. The slices have equal lengths.
 func MulPauli(x1, z1, x2, z2 []uint64) int {
-	var lo, hi uint64
-	for i := range x1 {
-		x1z2 := x1[i] & z2[i]
-		anti := x2[i]&z1[i] ^ x1z2
-		x1[i] ^= x2[i]
-		z1[i] ^= z2[i]
-		hi ^= (lo ^ x1[i] ^ z1[i] ^ x1z2) & anti
-		lo ^= anti
+	mustMatch(len(x1), len(z1))
+	mustMatch(len(x1), len(x2))
+	mustMatch(len(x1), len(z2))
+	if vectorize(len(x1)) {
+		return mulPauliAVX2(x1, z1, x2, z2)
 	}
-	return (bits.OnesCount64(lo) + 2*bits.OnesCount64(hi)) & 3
+	// A qubit whose factors anticommute adds 1 to the power (XY, YZ, ZX) or 3
+	// (YX, ZY, XZ). Each of the 64 bit positions keeps its sum modulo 4.
+	var ones, twos uint64
+	for i := range x1 {
+		x, z := x1[i]^x2[i], z1[i]^z2[i]
+		xz := x1[i] & z2[i]
+		anticommute := xz ^ z1[i]&x2[i]
+		three := x ^ z ^ xz // meaningful only under anticommute
+		twos ^= (ones ^ three) & anticommute
+		ones ^= anticommute
+		x1[i], z1[i] = x, z
+	}
+	return (bits.OnesCount64(ones) + 2*bits.OnesCount64(twos)) % 4
 }

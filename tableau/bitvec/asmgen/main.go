@@ -1,0 +1,136 @@
+// Asmgen writes the amd64 assembly of the packages bitvec and noise. It is a
+// module of its own, so that users of ebit do not depend on avo. Run it with
+// "go generate ./..." from the top of the repository.
+//
+// The Go declarations of the kernels are written by hand, and go vet checks
+// them against the assembly.
+package main
+
+import (
+	"flag"
+	"log"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	. "github.com/mmcloughlin/avo/reg"
+)
+
+const (
+	wordBytes   = 8
+	vectorWords = 4
+	vectorBytes = vectorWords * wordBytes
+)
+
+func main() {
+	kernels := flag.String("kernels", "", "the package to write for: bitvec or noise")
+	flag.Parse()
+	ConstraintExpr("!noasm")
+	switch *kernels {
+	case "bitvec":
+		wordKernels()
+		countKernel()
+		extractKernel()
+		depositKernel()
+		transposeStripKernel()
+		storeTileKernel()
+	case "noise":
+		noiseKernels()
+	default:
+		log.Fatalf("-kernels is %q: use bitvec or noise", *kernels)
+	}
+	Generate()
+}
+
+// scalar loads a parameter of one word.
+func scalar(name string) Register { return Load(Param(name), GP64()) }
+
+// pointer loads a pointer parameter.
+func pointer(name string) Mem { return Mem{Base: scalar(name)} }
+
+// base loads the address of a slice parameter.
+func base(name string) Mem { return Mem{Base: Load(Param(name).Base(), GP64())} }
+
+// length loads the length of a slice parameter.
+func length(name string) Register { return Load(Param(name).Len(), GP64()) }
+
+func zeroScalar() GPVirtual {
+	r := GP64()
+	XORL(r.As32(), r.As32())
+	return r
+}
+
+func copyScalar(src Op) GPVirtual {
+	r := GP64()
+	MOVQ(src, r)
+	return r
+}
+
+func zeroVector() VecVirtual {
+	v := YMM()
+	VPXOR(v, v, v)
+	return v
+}
+
+func onesVector() VecVirtual {
+	v := YMM()
+	VPCMPEQD(v, v, v)
+	return v
+}
+
+func loadVector(m Mem) VecVirtual {
+	v := YMM()
+	VMOVDQU(m, v)
+	return v
+}
+
+// apply emits a three-operand instruction with a new register for its result.
+func apply(instruction func(...Op), a, b Op) VecVirtual {
+	v := YMM()
+	instruction(a, b, v)
+	return v
+}
+
+// vexOnly adapts an instruction that has no masked forms to apply.
+func vexOnly(instruction func(a, b, dst Op)) func(...Op) {
+	return func(ops ...Op) { instruction(ops[0], ops[1], ops[2]) }
+}
+
+func xor(a, b Op) VecVirtual { return apply(vexOnly(VPXOR), a, b) }
+func and(a, b Op) VecVirtual { return apply(vexOnly(VPAND), a, b) }
+
+// constant declares read-only words.
+func constant(name string, words ...uint64) Mem {
+	m := GLOBL(name, RODATA|NOPTR)
+	for i, w := range words {
+		DATA(i*wordBytes, U64(w))
+	}
+	return m
+}
+
+// repeated declares a read-only vector of four equal words.
+func repeated(name string, w uint64) Mem { return constant(name, w, w, w, w) }
+
+// countdown emits a loop that runs body n times, for n of at least 1.
+func countdown(label string, n int, body func()) {
+	left := copyScalar(U32(n))
+	Label(label)
+	body()
+	DECQ(left)
+	JNZ(LabelRef(label))
+}
+
+// sweep emits a loop that, for as long as left holds at least step words, runs
+// body and moves the pointers on.
+func sweep(label string, step int, left Register, pointers []Mem, body func()) {
+	CMPQ(left, U32(step))
+	JB(LabelRef(label + "_done"))
+	Label(label)
+	body()
+	for _, p := range pointers {
+		ADDQ(U32(step*wordBytes), p.Base)
+	}
+	SUBQ(U32(step), left)
+	CMPQ(left, U32(step))
+	JAE(LabelRef(label))
+	Label(label + "_done")
+}

@@ -1,0 +1,108 @@
+package main
+
+import (
+	"fmt"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	. "github.com/mmcloughlin/avo/reg"
+)
+
+const (
+	octetBytes = 8 * vectorBytes
+	stripBytes = 8 * octetBytes
+)
+
+// transposeStripKernel transposes 64 × 256 bits in two passes over eight
+// registers. It leaves column 128h + 16k + 8q + b in word 32b + 4k + 2h + q.
+func transposeStripKernel() {
+	masks := [...]Mem{
+		repeated("low1", 0x5555555555555555),
+		repeated("low2", 0x3333333333333333),
+		repeated("low4", 0x0f0f0f0f0f0f0f0f),
+	}
+	TEXT("transposeStripAVX2", NOSPLIT, "func(dst, src *uint64, stride int)")
+	dst, src, stride := pointer("dst"), pointer("src"), scalar("stride")
+	SHLQ(U8(3), stride)
+
+	Comment("Transpose the squares of 8 × 8 bits, eight rows at a time.")
+	var low [len(masks)]VecVirtual
+	for i, m := range masks {
+		low[i] = loadVector(m)
+	}
+	out := Mem{Base: copyScalar(dst.Base)}
+	countdown("bits", 8, func() {
+		var rows [8]VecVirtual
+		for i := range rows {
+			rows[i] = loadVector(src)
+			ADDQ(stride, src.Base)
+		}
+		for stage, mask := range low {
+			half := 1 << stage
+			for i := range rows {
+				if i&half == 0 {
+					differ := and(mask, xor(rows[i+half], apply(VPSRLQ, U8(half), rows[i])))
+					VPXOR(differ, rows[i+half], rows[i+half])
+					VPXOR(apply(VPSLLQ, U8(half), differ), rows[i], rows[i])
+				}
+			}
+		}
+		for b, row := range rows {
+			VMOVDQU(row, out.Offset(b*octetBytes))
+		}
+		ADDQ(U8(vectorBytes), out.Base)
+	})
+
+	Comment("Gather the eight bytes of each column into a word.")
+	countdown("bytes", 8, func() {
+		var v [8]VecVirtual
+		for i := range v {
+			v[i] = loadVector(dst.Offset(i * vectorBytes))
+		}
+		// Three perfect shuffles transpose eight registers.
+		for range 3 {
+			var mixed [8]VecVirtual
+			for i := range 4 {
+				mixed[2*i], mixed[2*i+1] = apply(VPUNPCKLBW, v[i+4], v[i]), apply(VPUNPCKHBW, v[i+4], v[i])
+			}
+			v = mixed
+		}
+		for k, columns := range v {
+			VMOVDQU(columns, dst.Offset(k*vectorBytes))
+		}
+		ADDQ(U32(octetBytes), dst.Base)
+	})
+	VZEROUPPER()
+	RET()
+}
+
+// storeTileKernel joins the words that four strips hold for each column.
+func storeTileKernel() {
+	TEXT("storeTileAVX2", NOSPLIT, "func(dst *uint64, stride int, src *uint64)")
+	dst, stride, src := pointer("dst"), scalar("stride"), pointer("src")
+	SHLQ(U8(3), stride)
+	for h := range 2 {
+		countdown(fmt.Sprint("half", h), 8, func() {
+			below := Mem{Base: GP64()}
+			LEAQ(dst.Idx(stride, 8), below.Base)
+			for b := range 8 {
+				pair := func(strip int) VecVirtual {
+					v, at := YMM(), src.Offset(strip*stripBytes+b*octetBytes+h*vectorBytes/2)
+					VBROADCASTI128(at, v)
+					VINSERTI128(U8(1), at.Offset(2*stripBytes), v, v)
+					return v
+				}
+				even, odd := pair(0), pair(1)
+				VMOVDQU(apply(VPUNPCKLQDQ, odd, even), dst)
+				VMOVDQU(apply(VPUNPCKHQDQ, odd, even), below)
+				ADDQ(stride, dst.Base)
+				ADDQ(stride, below.Base)
+			}
+			MOVQ(below.Base, dst.Base)
+			ADDQ(U8(vectorBytes), src.Base)
+		})
+		SUBQ(U32(octetBytes), src.Base)
+	}
+	VZEROUPPER()
+	RET()
+}

@@ -1,0 +1,58 @@
+//go:build !noasm
+
+package bitvec
+
+import "golang.org/x/sys/cpu"
+
+func canRunAVX2() bool { return cpu.X86.HasAVX2 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT }
+
+// The kernels check no bounds: their callers do. Each takes any length and any
+// alignment, and is documented at its plain Go twin.
+
+//go:noescape
+func xorAVX2(dst, src []uint64)
+
+//go:noescape
+func andAVX2(dst, src []uint64)
+
+//go:noescape
+func andNotAVX2(dst, src []uint64)
+
+//go:noescape
+func orAVX2(dst, src []uint64)
+
+//go:noescape
+func xorAndAVX2(dst, a, b []uint64)
+
+//go:noescape
+func swapAVX2(a, b []uint64)
+
+//go:noescape
+func notAVX2(dst []uint64)
+
+//go:noescape
+func countAVX2(a []uint64) int
+
+//go:noescape
+func dotAVX2(a, b []uint64) uint64
+
+//go:noescape
+func mulPauliAVX2(x1, z1, x2, z2 []uint64) int
+
+//go:noescape
+func extractBMI2(dst, src, mask []uint64, invert uint64)
+
+//go:noescape
+func depositBMI2(dst, src, mask []uint64, invert, keep uint64, end int)
+
+// transposeStripAVX2 transposes the 64 × 256 bits at src, whose rows are
+// stride words apart.
+//
+//go:noescape
+func transposeStripAVX2(dst *strip, src *uint64, stride int)
+
+// storeTileAVX2 writes four strips side by side to the 256 rows at dst, which
+// are stride words apart.
+//
+//go:noescape
+func storeTileAVX2(dst *uint64, stride int, src *tile)

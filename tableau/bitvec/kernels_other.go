@@ -1,0 +1,24 @@
+//go:build !amd64 || noasm
+
+package bitvec
+
+func canRunAVX2() bool { return false }
+
+// The AVX2 path cannot become active in this build, so nothing calls these.
+
+const noAssembly = "bitvec: built without assembly"
+
+func xorAVX2(_, _ []uint64)                            { panic(noAssembly) }
+func andAVX2(_, _ []uint64)                            { panic(noAssembly) }
+func andNotAVX2(_, _ []uint64)                         { panic(noAssembly) }
+func orAVX2(_, _ []uint64)                             { panic(noAssembly) }
+func xorAndAVX2(_, _, _ []uint64)                      { panic(noAssembly) }
+func swapAVX2(_, _ []uint64)                           { panic(noAssembly) }
+func notAVX2([]uint64)                                 { panic(noAssembly) }
+func countAVX2([]uint64) int                           { panic(noAssembly) }
+func dotAVX2(_, _ []uint64) uint64                     { panic(noAssembly) }
+func mulPauliAVX2(_, _, _, _ []uint64) int             { panic(noAssembly) }
+func extractBMI2(_, _, _ []uint64, _ uint64)           { panic(noAssembly) }
+func depositBMI2(_, _, _ []uint64, _, _ uint64, _ int) { panic(noAssembly) }
+func transposeStripAVX2(*strip, *uint64, int)          { panic(noAssembly) }
+func storeTileAVX2(*uint64, int, *tile)                { panic(noAssembly) }
