@@ -1,0 +1,174 @@
+package decode
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+	"math/bits"
+
+	"example.com/ebit/protocols"
+	"example.com/ebit/tableau/bitvec"
+)
+
+// A run is a stretch of n bits that are each 1 with chance p ≤ 1/2. The prior of
+// a string is a list of runs, none empty, in order of falling p.
+type run struct {
+	n int
+	p float64
+}
+
+// ones returns the expected number of ones.
+func (r run) ones() float64 { return float64(float64(r.n) * r.p) }
+
+func length(runs []run) (n int) {
+	for _, r := range runs {
+		n += r.n
+	}
+	return n
+}
+
+// classes turns any prior into runs. It has Bob flip the bits that are more
+// likely 1 than 0, and sorts the pairs into classes of nearly equal prior.
+type classes struct {
+	runs    []run
+	likely  bitvec.Vector    // the bits to flip, or empty for none
+	digits  []bitvec.Vector  // binary digits of each bit's rank among the classes
+	storage [8]bitvec.Vector // of digits
+	keys    []byte
+	moved   bitvec.Vector
+}
+
+// A class is an eighth of an octave of chances, which loses under 0.1% of the
+// information. Key 0 is exactly 1/2, and the last key takes all below 2^-32.
+const (
+	half     = 0x3f000000 // as a float32
+	keyShift = 20
+	lastKey  = 255
+)
+
+// slack is how far rounding may have put a prior outside [0, 1].
+const slack = 1e-6
+
+func isChance(p float64) bool { return p >= -slack && p <= 1+slack }
+
+// assign finds the classes of a string of n bits.
+func (c *classes) assign(prior protocols.Prior, n int) error {
+	c.runs, c.digits = c.runs[:0], nil
+	c.likely.Resize(0)
+	switch p := prior.All; {
+	case prior.Each != nil && len(prior.Each) != n:
+		return fmt.Errorf("decode: %d priors for %d pairs", len(prior.Each), n)
+	case n == 0:
+	case prior.Each != nil:
+		return c.assignEach(prior.Each)
+	case !isChance(p):
+		return fmt.Errorf("decode: the prior %v is not between 0 and 1", p)
+	default:
+		c.runs = append(c.runs, run{n, max(0, min(p, 1-p))})
+		if p > 0.5 {
+			c.likely.Resize(n)
+			c.likely.Not()
+		}
+	}
+	return nil
+}
+
+func (c *classes) assignEach(each []float32) error {
+	var class [lastKey + 1]run // p holds the sum at first
+	c.likely.Resize(len(each))
+	likely := c.likely.Words()
+	c.keys = resized(c.keys, 64*len(likely))
+	for w := range likely {
+		var word uint64
+		keys := c.keys[64*w:][:64]
+		for i, p := range each[64*w : min(64*w+64, len(each))] {
+			// Positive floats are ordered as their bits are.
+			one, other := math.Float32bits(p), math.Float32bits(1-p)
+			rarer := min(one, other)
+			if rarer > half {
+				if !isChance(float64(p)) {
+					return fmt.Errorf("decode: the prior %v of pair %d is not between 0 and 1", p, 64*w+i)
+				}
+				rarer = 0
+			}
+			word |= uint64(half-int64(int32(one))) >> 63 << (i & 63)
+			key := byte(min((half-rarer+1<<keyShift-1)>>keyShift, lastKey))
+			keys[i] = key
+			class[key].n++
+			class[key].p += float64(math.Float32frombits(rarer))
+		}
+		likely[w] = word
+	}
+	if c.likely.IsZero() {
+		c.likely.Resize(0)
+	}
+	var rank [lastKey + 1]byte
+	for key, r := range &class {
+		if r.n > 0 {
+			rank[key] = byte(len(c.runs))
+			c.runs = append(c.runs, run{r.n, r.p / float64(r.n)})
+		}
+	}
+	c.sliceRanks(&rank, len(each))
+	return nil
+}
+
+// sliceRanks fills digits from keys.
+func (c *classes) sliceRanks(rank *[lastKey + 1]byte, n int) {
+	c.digits = c.storage[:bits.Len(uint(len(c.runs)-1))]
+	if len(c.digits) == 0 {
+		return
+	}
+	for i, key := range c.keys[:n] {
+		c.keys[i] = rank[key]
+	}
+	clear(c.keys[n:])
+	for k := range c.digits {
+		c.digits[k].Resize(n)
+		words := c.digits[k].Words()
+		for w := range words {
+			var word uint64
+			keys := (*[64]byte)(c.keys[64*w:])
+			for i := 0; i < 64; i += 8 {
+				// The product gathers the low bits of eight bytes in its top byte.
+				low := binary.LittleEndian.Uint64(keys[i:]) >> (k & 7) & 0x0101010101010101
+				word |= low * 0x0102040810204080 >> 56 << i
+			}
+			words[w] = word
+		}
+	}
+}
+
+// sort puts the pairs of r in the order of the runs, by a radix sort.
+func (c *classes) sort(lab protocols.Lab, r protocols.Register) {
+	if c.likely.Len() > 0 {
+		lab.Correct(r, c.likely, bitvec.Vector{})
+	}
+	for k, digit := range c.digits {
+		lab.Join(r, lab.Take(r, digit))
+		for later := k + 1; later < len(c.digits); later++ {
+			c.digits[later].Split(digit, &c.moved)
+			c.digits[later].Append(c.moved)
+		}
+	}
+}
+
+// unsort undoes sort on r, and returns the errors x of the sorted register as
+// those of the original.
+func (c *classes) unsort(lab protocols.Lab, r protocols.Register, x bitvec.Vector) bitvec.Vector {
+	x = x.Clone()
+	for k := len(c.digits) - 1; k >= 0; k-- {
+		digit := c.digits[k]
+		zeros := digit.Len() - digit.Count()
+		lab.Put(r, digit, lab.Cut(r, zeros))
+		c.moved.Resize(0)
+		c.moved.AppendRange(x, zeros, x.Len())
+		x.Resize(zeros)
+		x.Merge(digit, c.moved)
+	}
+	if c.likely.Len() > 0 {
+		lab.Correct(r, c.likely, bitvec.Vector{})
+		x.Xor(c.likely)
+	}
+	return x
+}
