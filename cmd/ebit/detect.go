@@ -1,0 +1,112 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"example.com/ebit/sim/frame"
+)
+
+func init() { commands = append(commands, newDetectCommand) }
+
+// summaryShots is the default with --summary, for which one shot says nothing.
+const summaryShots = 1_000_000
+
+func newDetectCommand() *cobra.Command {
+	var (
+		flags             circuitFlags
+		o                 frame.DetectOptions
+		obsOut, obsFormat string
+		summary, asJSON   bool
+	)
+	cmd := &cobra.Command{
+		Use:   "detect",
+		Short: "Sample the detectors of a Stim circuit, or post-select on them",
+		Long: `Sample which detectors and observables of a circuit in Stim's language differ
+from their noiseless values, with Stim's flags and formats.
+
+With --summary, read the circuit as a distillation protocol instead: keep the
+shots in which no detector fires, and print the success rate and the logical
+error rates among them, with 95% intervals.`,
+		Example: `  ebit detect --in dejmps.stim --shots 1000000 --out_format b8 --out events.b8
+  ebit detect --in dejmps.stim --summary`,
+		Args: noCircuitArgument,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := checkDetectFlags(cmd, summary, asJSON); err != nil {
+				return err
+			}
+			if summary && !cmd.Flags().Changed("shots") {
+				flags.shots = summaryShots
+			}
+			c, err := flags.read(cmd)
+			if err != nil {
+				return err
+			}
+			o.Shots, o.Seed = int64(flags.shots), flags.seed
+			o.Format, o.ObservablesFormat = frame.Format(flags.format), frame.Format(obsFormat)
+			if err := o.Check(); err != nil {
+				return badInput(err)
+			}
+			if summary {
+				return flags.write(cmd, "", func(out, _ io.Writer) error {
+					s, err := frame.Summarize(cmd.Context(), c, frame.SummaryOptions{Shots: o.Shots, Seed: o.Seed})
+					if asJSON {
+						return cmp.Or(writeJSON(out, s), err)
+					}
+					return cmp.Or(circuitSummarySheet(s).write(out), err)
+				})
+			}
+			flags.showDrawnSeed(cmd)
+			return flags.write(cmd, obsOut, func(out, observables io.Writer) error {
+				o.Observables = observables
+				return frame.Detect(cmd.Context(), out, c, o)
+			})
+		},
+	}
+	flags.register(cmd)
+	cmd.Flags().BoolVar(&o.AppendObservables, "append_observables", false, "write each shot's observables after its detectors")
+	cmd.Flags().StringVar(&obsOut, "obs_out", "", "write the observables to this `file`")
+	resultFormatFlag(cmd, &obsFormat, "obs_out_format", "--obs_out")
+	cmd.Flags().BoolVar(&summary, "summary", false, fmt.Sprintf("post-select on the detectors and print rates, by default of %d shots", summaryShots))
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the summary as JSON")
+	return cmd
+}
+
+func checkDetectFlags(cmd *cobra.Command, summary, asJSON bool) error {
+	if asJSON && !summary {
+		return badInputf("--json is for the summary: add --summary, or choose an --out_format")
+	}
+	for _, name := range []string{"out_format", "append_observables", "obs_out", "obs_out_format"} {
+		if summary && cmd.Flags().Changed(name) {
+			return badInputf("--summary writes no shots: leave out either it or --%s", name)
+		}
+	}
+	return nil
+}
+
+func circuitSummarySheet(s frame.Summary) *sheet {
+	sh := new(sheet)
+	rate := func(label string, r frame.Rate) {
+		if r.Rate != nil {
+			sh.rowf(label, "%.6g\t95%%: %.6g to %.6g\t(%d of %d)", *r.Rate, r.Low, r.High, r.Count, r.Of)
+		}
+	}
+	sh.rowf("Shots", "%d, with seed %d", s.Shots, s.Seed)
+	sh.rowf("Post-selected on", "%s", plural(s.Detectors, "detector"))
+	rate("Success rate", s.Success)
+	switch {
+	case len(s.Observables) == 0:
+		sh.remark("The circuit has no observable: add OBSERVABLE_INCLUDE to get logical error rates.")
+	case s.Success.Count == 0:
+		sh.remark("No shot succeeded, so the logical error rates are unknown: try more --shots.")
+	default:
+		rate("Logical error rate", s.LogicalError)
+		for i, r := range s.Observables {
+			rate(fmt.Sprintf("  L%d flipped", i), r)
+		}
+	}
+	return sh
+}

@@ -1,0 +1,73 @@
+// Package planes runs straight-line programs on bit planes.
+//
+// A plane holds one bit for each shot of a batch. A Pauli frame passes through
+// a stabilizer circuit by XORs of planes and random flips, so those are all
+// that a [Program] holds, besides one step for errors that exclude each other.
+package planes
+
+// A Plane is the number of a plane. All but Ones start a batch as zeros.
+type Plane int32
+
+// The planes that every program has. Outputs follow them, then working planes.
+const (
+	Zero Plane = iota // never written
+	Ones              // never written, and read only by XORs into outputs
+	sink              // takes the flips that reach no output
+
+	FirstOutput
+)
+
+// An xor sets dst = a ^ b. The assembly kernel knows this layout.
+type xor struct{ dst, a, b Plane }
+
+// A step is a run of XORs followed by noise or by an exclusion.
+type step struct {
+	xors, sites int      // where its parts end in the program's lists
+	channel     *Channel // nil for an exclusion
+}
+
+// A Program is a list of operations on planes. The zero value is empty.
+type Program struct {
+	xors  []xor // those after the last step run last
+	sites []Plane
+	steps []step
+}
+
+// Xor appends dst = a ^ b.
+func (p *Program) Xor(dst, a, b Plane) { p.xors = append(p.xors, xor{dst, a, b}) }
+
+// Flip appends dst ^= src.
+func (p *Program) Flip(dst, src Plane) { p.Xor(dst, dst, src) }
+
+// Clear appends dst = 0.
+func (p *Program) Clear(dst Plane) { p.Xor(dst, Zero, Zero) }
+
+// Noise appends a draw from c at each site, in every shot. A site is a group of
+// as many planes as c is wide, and none of them is an output.
+func (p *Program) Noise(c *Channel, sites ...Plane) {
+	if len(sites) > 0 && c.rate > 0 {
+		p.addStep(c, sites...)
+	}
+}
+
+// Exclude appends event &^= taken, then taken |= event.
+func (p *Program) Exclude(event, taken Plane) { p.addStep(nil, event, taken) }
+
+func (p *Program) addStep(c *Channel, sites ...Plane) {
+	p.sites = append(p.sites, sites...)
+	p.steps = append(p.steps, step{len(p.xors), len(p.sites), c})
+}
+
+// Len returns the size of p, counting XORs and the planes of sites.
+func (p *Program) Len() int { return len(p.xors) + len(p.sites) }
+
+// Reset empties p and keeps its storage.
+func (p *Program) Reset() { *p = Program{p.xors[:0], p.sites[:0], p.steps[:0]} }
+
+// before returns the step before step i, whose ends are where step i begins.
+func (p *Program) before(i int) step {
+	if i == 0 {
+		return step{}
+	}
+	return p.steps[i-1]
+}
