@@ -75,12 +75,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0], allow_abbrev=False)
     parser.add_argument("--fidelity", type=float, default=0.85)
     parser.add_argument("--pairs", type=int, default=4096)
-    parser.add_argument("--seed", type=int, help="of the errors, which ebit never learns")
+    parser.add_argument("--seed", type=int, help="fixes the errors, and ebit's coins")
     parser.add_argument("--ebit", default="ebit", help="the program to start")
     args, rest = parser.parse_known_args()
 
     pairs = Pairs(args.pairs, args.fidelity, random.Random(args.seed))
     command = [args.ebit, "control", f"--fidelity={args.fidelity}", f"--pairs={args.pairs}", *rest]
+    if args.seed is not None:
+        command.append(f"--seed={args.seed}")
     try:
         ebit = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
     except OSError as error:
