@@ -1,0 +1,172 @@
+package validate
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+
+	"golang.org/x/sync/errgroup"
+
+	"example.com/ebit/protocols"
+	"example.com/ebit/protocols/bell"
+	"example.com/ebit/sim"
+	"example.com/ebit/sim/lab"
+)
+
+// A record is what one trial showed.
+type record struct {
+	lab.Verdict
+	// splits (by level) and census are those of the adaptive protocol.
+	splits map[int]protocols.Split
+	census protocols.Census
+}
+
+// An observation is the trials of one configuration.
+type observation struct {
+	setting    string
+	config     sim.Config
+	prediction protocols.Prediction
+	records    []record
+}
+
+// sized fills in what a group leaves to the options.
+func (s *Suite) sized(c sim.Config) sim.Config {
+	c.Pairs, c.Trials = cmp.Or(c.Pairs, s.options.Pairs), cmp.Or(c.Trials, s.options.Trials)
+	c.Seed, c.Workers = s.options.Seed, s.options.Workers
+	return c
+}
+
+// observe runs the trials of c. Pairs and Trials default to those of the options.
+func (s *Suite) observe(ctx context.Context, c sim.Config) (observation, error) {
+	c = s.sized(c)
+	simulation, err := sim.Prepare(c)
+	if err != nil {
+		return observation{}, err
+	}
+	o := observation{config: simulation.Config(), prediction: simulation.Protocol().Predict(), records: make([]record, c.Trials)}
+	o.setting = describe(o.config, o.prediction.Pure)
+	if s.tamper != nil {
+		s.tamper(&c)
+		if simulation, err = sim.Prepare(c); err != nil {
+			return o, err
+		}
+	}
+	trials, ctx := errgroup.WithContext(ctx)
+	trials.SetLimit(o.config.Workers)
+	for i := range o.records {
+		trials.Go(func() (err error) {
+			r := &o.records[i]
+			options := sim.TrialOptions{Index: i, Watch: r.watch}
+			if s.newLab != nil {
+				options.Lab = s.newLab()
+			}
+			r.Verdict, err = simulation.Trial(ctx, options)
+			return err
+		})
+	}
+	return o, trials.Wait()
+}
+
+func (r *record) watch(step fmt.Stringer) {
+	switch step := step.(type) {
+	case protocols.Split:
+		if r.splits == nil {
+			r.splits = map[int]protocols.Split{}
+		}
+		r.splits[step.Level] = step
+	case protocols.Census:
+		r.census = step
+	}
+}
+
+func describe(c sim.Config, pure bool) string {
+	text := fmt.Sprintf("%s on %v", c.Protocol, c.State)
+	if c.State == bell.Werner(c.State.I) {
+		text = fmt.Sprintf("%s at F = %g", c.Protocol, c.State.I)
+	}
+	if n := c.Noise; n != (protocols.Noise{}) {
+		text += fmt.Sprintf(", noise %g (gate) %g (readout) %g (memory)", n.Gate, n.Readout, n.Memory)
+	}
+	if c.NoPool {
+		text += ", no pool"
+	}
+	if pure {
+		text += fmt.Sprintf(", %s decoder", c.Decoder)
+	}
+	return text
+}
+
+// leastCount is the mean count in a trial below which a frequency is too far
+// from normal for its p-value to hold.
+const leastCount = 30
+
+// ratio compares Σ count / Σ total over the trials with what is expected.
+func (o observation) ratio(quantity string, expected float64, of func(record) (count, total int64)) Row {
+	deviations := make([]float64, len(o.records))
+	var counts, totals float64
+	for i, r := range o.records {
+		count, total := of(r)
+		deviations[i] = float64(count) - float64(expected*float64(total))
+		counts, totals = counts+float64(count), totals+float64(total)
+	}
+	z, stderr := studentZ(deviations)
+	totals = max(totals, 1)
+	return Row{
+		Setting: o.setting, Quantity: quantity, Expected: expected, Z: z,
+		Simulated: counts / totals, StdErr: stderr * float64(len(o.records)) / totals,
+	}
+}
+
+// frequency is ratio for a share of events. It gives no row if those events, or
+// the others, are possible but too rare to test.
+func (o observation) frequency(quantity string, expected float64, of func(record) (count, total int64)) []Row {
+	var totals int64
+	for _, r := range o.records {
+		_, total := of(r)
+		totals += total
+	}
+	rarer := math.Min(expected, math.Abs(1-expected))
+	if rarer > 0 && rarer*float64(totals) < leastCount*float64(len(o.records)) {
+		return nil
+	}
+	return []Row{o.ratio(quantity, expected, of)}
+}
+
+// yield compares the mean yield with the limit.
+func (o observation) yield() Row {
+	return o.ratio("yield", o.prediction.Yield, func(r record) (int64, int64) {
+		return r.Delivered - r.AEM, int64(o.config.Pairs)
+	})
+}
+
+// output compares the delivered pairs with the predicted state.
+func (o observation) output() []Row {
+	var rows []Row
+	for _, l := range []bell.Label{bell.I, bell.X, bell.Y, bell.Z} {
+		if o.prediction.Pure && l != bell.I {
+			break
+		}
+		rows = append(rows, o.frequency("output "+l.String(), o.prediction.Output.Weights()[l], func(r record) (int64, int64) {
+			return r.Output[l], r.Delivered
+		})...)
+	}
+	return rows
+}
+
+// failures compares the share of failed trials with the budget.
+func (o observation) failures() Row {
+	failed := 0
+	for _, r := range o.records {
+		if r.Failed() {
+			failed++
+		}
+	}
+	n := float64(len(o.records))
+	rate := float64(failed) / n
+	return Row{
+		Setting: o.setting, Quantity: fmt.Sprintf("failure rate, n = %d", o.config.Pairs),
+		Simulated: rate, StdErr: math.Sqrt(rate * (1 - rate) / n),
+		Expected: o.config.Failure, AtMost: true, Z: binomialZ(failed, len(o.records), o.config.Failure),
+	}
+}
