@@ -75,7 +75,7 @@ type Suite struct {
 type group func(ctx context.Context, s *Suite) ([]Row, error)
 
 // leastTrials keeps the estimate of a spread meaningful.
-const leastTrials = 4
+const leastTrials = 8
 
 // maxTrials bounds the memory for the records of the trials.
 const maxTrials = 1 << 20
