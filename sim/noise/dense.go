@@ -17,20 +17,29 @@ import "math/bits"
 // answer. Changing it changes seeded results.
 const sureLevels = 12
 
-var everyone = block{^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0)}
+// A trail holds, for each level below the first, the positions that reach it.
+type trail [64]block
 
-// descend leaves in alive the positions that go on from a level. It reports
-// false, and draws nothing, if the walk has ended.
-func (g *generator) descend(alive *block, level int) bool {
-	if level >= sureLevels && *alive == (block{}) {
-		return false
+// walk takes a block down until no position is left, or to level depth.
+func (t *trail) walk(g *generator, depth int) []block {
+	reached := min(depth, sureLevels)
+	for lane := range lanes {
+		a, b, c := g.a[lane], g.b[lane], g.c[lane]
+		alive := ^uint64(0)
+		for level := range t[:reached] {
+			var random uint64
+			a, b, c, random = sfc64(a, b, c, g.counter+uint64(level))
+			alive &= random
+			t[level][lane] = alive
+		}
+		g.a[lane], g.b[lane], g.c[lane] = a, b, c
 	}
-	var random block
-	g.step(&random)
-	for i := range lanes {
-		alive[i] &= random[i]
+	g.counter += uint64(reached)
+	for ; reached < depth && t[reached-1] != (block{}); reached++ {
+		g.step(&t[reached])
+		t[reached].and(&t[reached-1])
 	}
-	return true
+	return t[:reached]
 }
 
 // flipInto XORs as much of b into dst as fits.
@@ -40,10 +49,9 @@ func (b *block) flipInto(dst []uint64) {
 	}
 }
 
-// toggle XORs into b the positions that are in both alive and where.
-func (b *block) toggle(alive, where *block) {
+func (b *block) and(other *block) {
 	for i := range lanes {
-		b[i] ^= alive[i] & where[i]
+		b[i] &= other[i]
 	}
 }
 
@@ -63,15 +71,14 @@ func newCoin(p float64) coin {
 	return coin{first: digits & 1, toggles: digits ^ digits>>1, depth: bits.Len64(digits)}
 }
 
-func (c coin) draw(g *generator) (heads block) {
-	alive := everyone
-	if c.first != 0 {
-		heads = everyone
-	}
-	for level := 0; level < c.depth && g.descend(&alive, level); level++ {
-		if c.toggles>>level&1 != 0 {
-			alive.flipInto(heads[:])
+func (c coin) draw(g *generator, t *trail) (heads block) {
+	toggles := c.toggles & (1<<len(t.walk(g, c.depth)) - 1)
+	for lane := range lanes {
+		word := -c.first
+		for rest := toggles; rest != 0; rest &= rest - 1 {
+			word ^= t[bits.TrailingZeros64(rest)][lane]
 		}
+		heads[lane] = word
 	}
 	return heads
 }
@@ -82,8 +89,9 @@ func (c coin) flip(g *generator, dst []uint64) {
 		bernoulliAVX2(g, c.first, c.toggles, c.depth, dst)
 		return
 	}
+	var t trail
 	for at := 0; at < len(dst); at += lanes {
-		heads := c.draw(g)
+		heads := c.draw(g, &t)
 		heads.flipInto(dst[at:])
 	}
 }
@@ -95,12 +103,13 @@ func (c coin) scramble(g *generator, planes ...[]uint64) {
 		scrambleAVX2(g, c.first, c.toggles, c.depth, planes)
 		return
 	}
+	var t trail
 	for at := 0; at < len(planes[0]); at += lanes {
-		heads := c.draw(g)
+		heads := c.draw(g, &t)
 		for _, plane := range planes {
-			var random, flips block
-			g.step(&random)
-			flips.toggle(&heads, &random)
+			var flips block
+			g.step(&flips)
+			flips.and(&heads)
 			flips.flipInto(plane[at:])
 		}
 	}
@@ -158,24 +167,26 @@ func (d *die) flip(g *generator, x, z []uint64) {
 		pauliAVX2(g, &d.toggles[0], d.depth, x, z)
 		return
 	}
-	var polynomials [16]block
+	var t trail
 	for at := 0; at < len(x); at += lanes {
-		var u, v block
-		g.step(&u)
-		g.step(&v)
-		for i := range lanes {
-			terms := [...]uint64{^uint64(0), u[i], v[i], u[i] & v[i]}
-			for f := uint(1); f < 16; f++ {
-				polynomials[f][i] = polynomials[f&(f-1)][i] ^ terms[bits.TrailingZeros(f)]
+		var us, vs block
+		g.step(&us)
+		g.step(&vs)
+		reached := t.walk(g, d.depth)
+		for lane := range min(lanes, len(x)-at) {
+			u, v := us[lane], vs[lane]
+			uv := u & v
+			polynomials := [16]uint64{
+				0, ^uint64(0), u, ^u, v, ^v, u ^ v, ^u ^ v,
+				uv, ^uv, u ^ uv, ^u ^ uv, v ^ uv, ^v ^ uv, u ^ v ^ uv, ^u ^ v ^ uv,
 			}
+			xs, zs := polynomials[d.toggles[0]&15], polynomials[d.toggles[0]>>4]
+			for level, toggle := range d.toggles[1 : 1+len(reached)] {
+				xs ^= reached[level][lane] & polynomials[toggle&15]
+				zs ^= reached[level][lane] & polynomials[toggle>>4]
+			}
+			x[at+lane] ^= xs
+			z[at+lane] ^= zs
 		}
-		alive, xs, zs := everyone, polynomials[d.toggles[0]&15], polynomials[d.toggles[0]>>4]
-		for level := 0; level < d.depth && g.descend(&alive, level); level++ {
-			toggle := d.toggles[level+1]
-			xs.toggle(&alive, &polynomials[toggle&15])
-			zs.toggle(&alive, &polynomials[toggle>>4])
-		}
-		xs.flipInto(x[at:])
-		zs.flipInto(z[at:])
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"math/big"
 	"math/bits"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -88,7 +89,7 @@ func expMinus(x float64) *big.Float {
 // An error of ε in u moves ε of probability from one gap to another.
 func TestLogarithmIsExact(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 6))
-	us := []float64{0x1p-63, 0.5, math.Sqrt2 / 2, math.Nextafter(math.Sqrt2/2, 0), 1 - 0x1p-53, 1}
+	us := []float64{0x1p-64, 0.5, math.Sqrt2 / 2, math.Nextafter(math.Sqrt2/2, 0), 1 - 0x1p-53, 1}
 	for range 2000 {
 		us = append(us, rng.Float64(), math.Exp(-40*rng.Float64()))
 	}
@@ -98,6 +99,23 @@ func TestLogarithmIsExact(t *testing.T) {
 			t.Errorf("−ln(%v) = %v, which is off by %v in u", u, wait, d)
 		}
 	}
+}
+
+func TestExponentialsAgreeToTheLastBit(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 10))
+	random := []uint64{0, 1, 1<<32 - 1, 1 << 32, 1 << 63, 0xb504f333f9de6400, 0xb504f333f9de6800, 1<<64 - 1}
+	for len(random) < 1000*lanes {
+		random = append(random, rng.Uint64()>>rng.IntN(64), rng.Uint64())
+	}
+	onEveryPath(t, func(t *testing.T) {
+		got := make([]float64, len(random))
+		exponentials(got, slices.Clone(random))
+		for i, w := range random {
+			if want := negativeLog(math.Ldexp(float64(w|1), -64)); got[i] != want {
+				t.Fatalf("%#x gives %x, want %x", w, got[i], want)
+			}
+		}
+	})
 }
 
 func TestHazardIsExact(t *testing.T) {

@@ -207,10 +207,12 @@ func TestPlantedFaults(t *testing.T) {
 	}
 }
 
+const gapDraws = 20000
+
 // gapsFit tests gaps against the geometric distribution, in about ten cells of
 // equal weight.
 func gapsFit(p float64, next func() float64) bool {
-	const cells, draws = 10, 20000
+	const cells = 10
 	var ends []float64
 	var want []float64
 	longer := 1.0
@@ -220,7 +222,7 @@ func gapsFit(p float64, next func() float64) bool {
 		want, longer = append(want, longer-beyond), beyond
 	}
 	counts := make([]int, cells)
-	for range draws {
+	for range gapDraws {
 		gap, k := next(), 0
 		for k < len(ends) && gap >= ends[k] {
 			k++
@@ -235,16 +237,16 @@ func gapsFit(p float64, next func() float64) bool {
 func TestRareErrors(t *testing.T) {
 	for _, p := range []float64{1e-12, 1e-9, 1e-6, 1e-3, 0.3, 0.99} {
 		s, g := NewStream(2), must(NewGeometric(p))
-		row, at := int(min(0.3/p+1, math.MaxInt32)), 0
-		skip := func() float64 {
-			for gap := 0.0; ; at = 0 {
-				i := s.nextError(g.hazard, at, row)
-				gap += float64(i - at)
-				if i < row {
-					at = i + 1
-					return gap
-				}
+		row := int(min(0.3/p+1, math.MaxInt32))
+		var gaps []float64
+		for start, previous := int64(0), int64(-1); len(gaps) < gapDraws; start += int64(row) {
+			for i := range s.errors(g.hazard, row) {
+				gaps, previous = append(gaps, float64(start+int64(i)-previous-1)), start+int64(i)
 			}
+		}
+		skip := func() (gap float64) {
+			gap, gaps = gaps[0], gaps[1:]
+			return gap
 		}
 		if !gapsFit(p, skip) {
 			t.Errorf("skipping does not fit p = %v", p)

@@ -50,7 +50,7 @@ func (b Bernoulli) Flip(s *Stream, dst bitvec.Vector) {
 		clearTails(n, dst.Words())
 		return
 	}
-	for i := s.nextError(b.hazard, 0, n); i < n; i = s.nextError(b.hazard, i+1, n) {
+	for i := range s.errors(b.hazard, n) {
 		flipAt(dst, i, 1)
 	}
 }
@@ -117,7 +117,7 @@ func (p Pauli) Flip(s *Stream, x, z bitvec.Vector) {
 	}
 	switch p.method {
 	case skipping:
-		for i := s.nextError(p.hazard, 0, n); i < n; i = s.nextError(p.hazard, i+1, n) {
+		for i := range s.errors(p.hazard, n) {
 			// The borrow of a subtraction compares without a branch.
 			u := s.Uint64() >> 1
 			flipAt(x, i, (u-p.endY)>>63)
@@ -166,7 +166,7 @@ func (d Depolarize2) Flip(s *Stream, x1, z1, x2, z2 bitvec.Vector) {
 		clearTails(n, planes...)
 		return
 	}
-	for i := s.nextError(d.hazard, 0, n); i < n; i = s.nextError(d.hazard, i+1, n) {
+	for i := range s.errors(d.hazard, n) {
 		e, _ := bits.Mul64(s.Uint64(), 15)
 		e++
 		flipAt(x1, i, e&1)

@@ -1,6 +1,9 @@
 package noise
 
-import "math"
+import (
+	"iter"
+	"math"
+)
 
 // Rare errors are found by skipping from one to the next. A position with
 // error probability p uses up −ln(1−p) of an exponential waiting time, and the
@@ -8,7 +11,7 @@ import "math"
 // memory, so what is left at the end of a vector serves the next call, with
 // any probability: a call that finds no error draws nothing.
 //
-// Every product below is wrapped in float64, which forbids fusing it with a
+// Every inexact product below is wrapped in float64, which forbids fusing it with a
 // sum. That leaves only operations that IEEE 754 fixes to the last bit.
 
 // rare is the probability below which skipping is the faster way. Changing it
@@ -39,21 +42,25 @@ func (g Geometric) Next(s *Stream) uint64 {
 	return maxGap
 }
 
-// nextError returns the first position from at to n-1 that has an error, or n.
-func (s *Stream) nextError(hazard float64, at, n int) int {
-	if at == n {
-		return n
+// errors yields the positions below n that have an error, in increasing order.
+func (s *Stream) errors(hazard float64, n int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		wait := s.clock
+		s.clock = 0
+		for at := 0; at < n; at++ {
+			if wait == 0 {
+				wait = s.exponential()
+			}
+			if span := float64(float64(n-at) * hazard); wait >= span {
+				s.clock = wait - span
+				return
+			}
+			at, wait = min(at+int(wait/hazard), n-1), 0
+			if !yield(at) {
+				return
+			}
+		}
 	}
-	wait := s.clock
-	if wait == 0 {
-		wait = s.exponential()
-	}
-	if span := float64(float64(n-at) * hazard); wait >= span {
-		s.clock = wait - span
-		return n
-	}
-	s.clock = 0
-	return min(at+int(wait/hazard), n-1)
 }
 
 func (s *Stream) exponential() float64 {
@@ -67,10 +74,21 @@ func (s *Stream) exponential() float64 {
 func (s *Stream) refillWaits() {
 	var random [len(s.waits)]uint64
 	s.generator.fill(random[:])
-	for i, w := range &random {
-		s.waits[i] = negativeLog(float64(float64(int64(w>>1|1)) * 0x1p-63))
-	}
+	exponentials(s.waits[:], random[:])
 	s.waitsLeft = len(s.waits)
+}
+
+// exponentials turns whole blocks of random words into −ln(u), for u uniform.
+// It may overwrite the words.
+func exponentials(dst []float64, random []uint64) {
+	if vectorized() {
+		exponentialsAVX2(dst, random)
+		return
+	}
+	for i, w := range random {
+		// Both products are exact, so u is (w|1)/2^64, rounded once.
+		dst[i] = negativeLog(float64(uint32(w>>32))*0x1p-32 + float64(uint32(w|1))*0x1p-64)
+	}
 }
 
 // hazardOf returns −ln(1−p), for p from 0 to 1.

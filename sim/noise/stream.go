@@ -28,10 +28,10 @@ import (
 type Stream struct {
 	generator generator
 
-	words     [4 * lanes]uint64 // drawn ahead for Uint64
+	words     [8 * lanes]uint64 // drawn ahead for Uint64
 	wordsLeft int
 
-	waits     [2 * lanes]float64 // exponential variates, drawn ahead
+	waits     [8 * lanes]float64 // exponential variates, drawn ahead
 	waitsLeft int
 	clock     float64 // what remains of the current one, or 0 for none
 }
@@ -66,6 +66,9 @@ func (s *Stream) Uint64() uint64 {
 	return s.words[s.wordsLeft]
 }
 
+// refillWords stays out of line so that Uint64 can be inlined.
+//
+//go:noinline
 func (s *Stream) refillWords() {
 	s.generator.fill(s.words[:])
 	s.wordsLeft = len(s.words)
@@ -137,13 +140,15 @@ type generator struct {
 	counter uint64
 }
 
+// sfc64 returns the next state of one lane, and its output.
+func sfc64(a, b, c, counter uint64) (_, _, _, random uint64) {
+	random = a + counter + b
+	return b ^ b>>11, c + c<<3, bits.RotateLeft64(c, 24) + random, random
+}
+
 func (g *generator) step(out *block) {
-	counter := g.counter
 	for i := range lanes {
-		b, c := g.b[i], g.c[i]
-		random := g.a[i] + b + counter
-		g.a[i], g.b[i], g.c[i] = b^b>>11, c+c<<3, bits.RotateLeft64(c, 24)+random
-		out[i] = random
+		g.a[i], g.b[i], g.c[i], out[i] = sfc64(g.a[i], g.b[i], g.c[i], g.counter)
 	}
 	g.counter++
 }

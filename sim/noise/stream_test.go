@@ -96,7 +96,7 @@ func digest(s *Stream) string {
 
 // Seeded results are a promise, on every path and architecture.
 func TestGoldenStream(t *testing.T) {
-	const want = "76837bad5edacfe2"
+	const want = "ed3e96cd2ff900e6"
 	onEveryPath(t, func(t *testing.T) {
 		s := NewStream(1, 2, 3)
 		if got := digest(s); got != want {

@@ -95,6 +95,9 @@ func CountWords(a []uint64) int {
 		return countAVX2(a)
 	}
 	n := 0
+	for ; len(a) >= 4; a = a[4:] {
+		n += bits.OnesCount64(a[0]) + bits.OnesCount64(a[1]) + bits.OnesCount64(a[2]) + bits.OnesCount64(a[3])
+	}
 	for _, w := range a {
 		n += bits.OnesCount64(w)
 	}

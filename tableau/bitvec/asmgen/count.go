@@ -14,6 +14,9 @@ func countKernel() {
 		depth       = 4 // a step adds 2^depth vectors
 		scalarShare = 4 // words for POPCNT beside each two vectors
 		step        = (2*vectorWords + scalarShare) << (depth - 1)
+
+		lineBytes     = 64
+		prefetchBytes = 4096
 	)
 	nibbleCounts := constant("nibbleCounts", 0x0302020102010100, 0x0403030203020201, 0x0302020102010100, 0x0403030203020201)
 	lowNibbles := repeated("lowNibbles", 0x0f0f0f0f0f0f0f0f)
@@ -59,7 +62,12 @@ func countKernel() {
 		return out
 	}
 	sum := zeroVector()
-	sweep("tree", step, left, []Mem{a}, func() { VPADDQ(countLanes(carry(depth-1)), sum, sum) })
+	sweep("tree", step, left, []Mem{a}, func() {
+		for line := 0; line < step*wordBytes; line += lineBytes {
+			PREFETCHT0(a.Offset(prefetchBytes + line))
+		}
+		VPADDQ(countLanes(carry(depth-1)), sum, sum)
+	})
 	for k := depth - 1; k >= 0; k-- {
 		VPADDQ(sum, sum, sum)
 		VPADDQ(countLanes(digits[k]), sum, sum)

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"fmt"
-
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
@@ -46,6 +44,7 @@ func noiseKernels() {
 	bernoulliKernel()
 	scrambleKernel()
 	pauliKernel()
+	exponentialsKernel()
 }
 
 func loadGenerator() generator {
@@ -68,7 +67,7 @@ func (g generator) saveAndReturn() {
 func (g generator) step(use func(h int, random VecVirtual)) {
 	for h := range g.a {
 		a, b, c := g.a[h], g.b[h], g.c[h]
-		random := apply(VPADDQ, a, apply(VPADDQ, g.counter, b))
+		random := apply(VPADDQ, b, apply(VPADDQ, g.counter, a))
 		VPXOR(apply(VPSRLQ, U8(11), b), b, a)
 		VPADDQ(apply(VPSLLQ, U8(3), c), c, b)
 		VPADDQ(apply(VPSHUFB, rotate24, c), random, c)
@@ -251,7 +250,7 @@ func pauliKernel() {
 			}
 		})
 		for plane, name := range [...]string{"x", "z"} {
-			r.flip(fmt.Sprint("flip_", name), base(name), errs[plane])
+			r.flip("flip_"+name, base(name), errs[plane])
 		}
 	})
 	g.saveAndReturn()
