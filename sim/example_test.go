@@ -13,8 +13,8 @@ func Example() {
 	result, err := sim.Run(context.Background(), sim.Config{
 		Protocol: "adaptive",
 		State:    bell.Werner(0.85),
-		Pairs:    1 << 18,
-		Trials:   10,
+		Pairs:    1 << 20,
+		Trials:   4,
 		Seed:     1,
 	})
 	if err != nil {

@@ -13,6 +13,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"example.com/ebit/tableau/bitvec"
 )
 
 // Exit statuses.
@@ -49,6 +51,9 @@ func execute(ctx context.Context) int {
 		run := cmd.RunE
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {
 			started = true
+			if err := bitvec.CheckEnvironment(); err != nil {
+				return badInput(err)
+			}
 			return run(cmd, args)
 		}
 		root.AddCommand(cmd)

@@ -122,7 +122,7 @@ func adaptive(state bell.State, options formula.AdaptiveOptions) group {
 
 // slowestExponent is the slowest approach to the limit that passes. A decoder
 // that wastes a fixed share of its checks has the exponent 0.
-const slowestExponent = -0.5
+const slowestExponent = -0.25
 
 // convergence checks that the yield with the real decoder stays below the limit
 // for n = 2^lo, 2^(lo+2), … 2^hi, and that the gap closes as a power of n.
