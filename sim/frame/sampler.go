@@ -122,6 +122,7 @@ func (s *sampler) batches(ctx context.Context, shots int64, use func(batch) erro
 			count := s.planeCount()
 			if s.compile {
 				l := lowering{sampler: s}
+				l.program.Grow(2 * int(s.circuit.Size().Operations))
 				if err := l.walk(ctx); err != nil {
 					return err
 				}
@@ -163,8 +164,8 @@ func (s *sampler) interpret(ctx context.Context, words int, take func([]uint64))
 // batchWords returns the words per plane: a cache line if memory allows, and
 // more while all planes stay in the cache, or to spread the cost of a walk.
 func batchWords(count int, compiled bool) int {
-	const cacheWords, memoryWords = 256 << 10 / 8, 64 << 20 / 8
-	words := 64
+	const cacheWords, memoryWords = 768 << 10 / 8, 64 << 20 / 8
+	words := 32
 	for words > 8 && compiled && count*words > cacheWords || words > 1 && count*words > memoryWords {
 		words /= 2
 	}

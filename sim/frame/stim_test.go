@@ -30,8 +30,8 @@ func stim(t *testing.T) func(text string, shots int64, args ...string) []byte {
 	}
 }
 
-// stimCircuits returns the .stim files of the folder named by CIRCUITS.
-func stimCircuits(t *testing.T) map[string]string {
+// namedCircuits returns the .stim files of the folder named by CIRCUITS.
+func namedCircuits(t testing.TB) map[string]string {
 	t.Helper()
 	texts, folder := map[string]string{}, os.Getenv("CIRCUITS")
 	if folder == "" {
@@ -77,7 +77,7 @@ func TestStimCertainOutputsAreIdentical(t *testing.T) {
 		c.certain, c.pauliTerms = true, true
 		texts[fmt.Sprint("random ", seed)] = c.circuit(func(text string) bool { return isCertain(t, text) })
 	}
-	for name, text := range stimCircuits(t) {
+	for name, text := range namedCircuits(t) {
 		texts[name] = withCertainNoise(text)
 	}
 	observables := filepath.Join(t.TempDir(), "observables")
@@ -130,7 +130,7 @@ func withCertainNoise(text string) string {
 
 func TestStimRandomOutputsAgree(t *testing.T) {
 	run := stim(t)
-	texts := stimCircuits(t)
+	texts := namedCircuits(t)
 	for seed := range 30 {
 		c := newComposer(100 + seed)
 		c.pauliTerms = true

@@ -107,19 +107,39 @@ func (m *Machine) scatter(c *Channel, sites []Plane) {
 	}
 	shift := uint(bits.TrailingZeros(uint(m.words))) & 63
 	cells := uint64(len(sites)/c.width) << (shift + 6)
-	cell := c.gap
-	for ; cell < cells; cell += 1 + c.gaps.Next(&m.stream) {
-		pattern := uint64(c.patterns[0])
-		if len(c.patterns) > 1 {
-			pattern = c.pattern(m.stream.Uint64())
+	for c.gap < cells {
+		// Drawing and flipping in loops of their own lets the cache misses overlap.
+		errors := m.errors[:0]
+		for ; c.gap < cells && len(errors) < cap(errors); c.gap += 1 + c.gaps.Next(&m.stream) {
+			errors = append(errors, c.gap)
 		}
-		site, word := int(cell/64>>shift), int(cell/64)&(m.words-1)
-		for _, plane := range sites[site*c.width:][:c.width] {
-			m.bits[int(plane)<<shift+word] ^= pattern & 1 << (cell % 64)
+		if len(c.patterns) > 1 {
+			m.stream.Fill(m.draws[:(len(errors)+7)&^7])
+		}
+		c.flip(m.bits, shift, sites, errors, m.draws[:len(errors)])
+	}
+	c.gap -= cells
+}
+
+// flip applies an error at each cell, to planes of 2^shift words.
+func (c *Channel) flip(planes []uint64, shift uint, sites []Plane, cells, draws []uint64) {
+	shift &= 63
+	for i, cell := range cells {
+		pattern, bit := c.pattern(draws[i]), uint64(1)<<(cell%64)
+		site, column := sites[int(cell/64>>shift)*c.width:][:c.width], planes[cell/64&(1<<shift-1):]
+		if len(site) == maxWidth {
+			// The commonest noise of all is worth unrolling.
+			column[int(site[0])<<shift] ^= bit * (pattern & 1)
+			column[int(site[1])<<shift] ^= bit * (pattern >> 1 & 1)
+			column[int(site[2])<<shift] ^= bit * (pattern >> 2 & 1)
+			column[int(site[3])<<shift] ^= bit * (pattern >> 3)
+			continue
+		}
+		for _, plane := range site {
+			column[int(plane)<<shift] ^= bit * (pattern & 1)
 			pattern >>= 1
 		}
 	}
-	c.gap = cell - cells
 }
 
 // spray applies c by whole words: it fills the scratch planes for several sites

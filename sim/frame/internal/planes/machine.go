@@ -19,8 +19,9 @@ type Machine struct {
 	stream  noise.Stream
 	started []*Channel
 
-	samples [maxWidth]bitvec.Vector
-	flips   [maxWidth * scratchWords]xor
+	errors, draws [128]uint64
+	samples       [maxWidth]bitvec.Vector
+	flips         [maxWidth * scratchWords]xor
 }
 
 // Clear gives m that many planes of zeros, and [Ones], each of the given number

@@ -58,8 +58,12 @@ func (p *Program) addStep(c *Channel, sites ...Plane) {
 	p.steps = append(p.steps, step{len(p.xors), len(p.sites), c})
 }
 
-// Len returns the size of p, counting XORs and the planes of sites.
-func (p *Program) Len() int { return len(p.xors) + len(p.sites) }
+// Grow makes room for n more XORs and as many planes of sites. Room that stays
+// unused is never touched, and so costs less than growing step by step.
+func (p *Program) Grow(n int) {
+	p.xors = append(make([]xor, 0, len(p.xors)+n), p.xors...)
+	p.sites = append(make([]Plane, 0, len(p.sites)+n), p.sites...)
+}
 
 // Reset empties p and keeps its storage.
 func (p *Program) Reset() { *p = Program{p.xors[:0], p.sites[:0], p.steps[:0]} }

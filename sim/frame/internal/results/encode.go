@@ -3,7 +3,6 @@ package results
 import (
 	"encoding/binary"
 	"math/bits"
-	"slices"
 	"strconv"
 )
 
@@ -75,30 +74,6 @@ func (e *encoder) packed(w uint64, n int) {
 func (e *encoder) endPacked() {
 	end := len(e.buf) + int(e.pos%64+7)/8
 	e.buf = binary.LittleEndian.AppendUint64(e.buf, e.carry)[:end]
-}
-
-// appendPacked is b8 for whole shots: it appends the first size bytes of each
-// row. Rows are stored by whole words, and the next one overwrites the excess.
-func appendPacked(buf []byte, rows []uint64, words, size int) []byte {
-	if size == 0 {
-		return buf
-	}
-	at, end := len(buf), len(buf)+len(rows)/words*size
-	buf = slices.Grow(buf, end+8-at)[:end+8]
-	if words == 1 {
-		for _, w := range rows {
-			binary.LittleEndian.PutUint64(buf[at:at+8], w)
-			at += size
-		}
-		return buf[:end]
-	}
-	for ; len(rows) > 0; rows, at = rows[words:], at+size {
-		shot := buf[at : at+8*words]
-		for i, w := range rows[:words] {
-			binary.LittleEndian.PutUint64(shot[8*i:8*i+8], w)
-		}
-	}
-	return buf[:end]
 }
 
 // eachHit makes a sparse encoding from what it writes for a 1 at a position.

@@ -16,7 +16,7 @@ import (
 
 const (
 	flushBytes = 64 << 10 // output is written in pieces of about this size
-	tileWords  = 2048     // shots are transposed in tiles that fit the L1 cache
+	tileWords  = 2048     // a size that fits the L1 cache
 	heldBits   = 1 << 29  // the most that Piece keeps of shots that wait their turn
 )
 
@@ -33,8 +33,9 @@ type Writer struct {
 	format string
 	encoder
 
-	tile []uint64
-	held []bitvec.Vector
+	tile    []uint64
+	stacked []uint64
+	held    []bitvec.Vector
 }
 
 // Check reports whether that many shots can be written in the format.
@@ -71,18 +72,16 @@ func (w *Writer) Table(planes []uint64, stride, shots int) {
 		}
 		return
 	}
-	words := (n + 63) / 64
-	step := max(min(512, 64*stride), tileWords/max(words, 1)&^511)
+	if w.format == "b8" {
+		w.packTable(planes, stride, shots)
+		return
+	}
+	words, step := (n+63)/64, tileShots(n)
 	for first := 0; first < shots; first += step {
 		count := min(step, shots-first)
 		var tile []uint64
 		if n > 0 {
 			tile = w.transpose(planes[first/64:], stride, n, count)
-		}
-		if w.format == "b8" {
-			w.buf = appendPacked(w.buf, tile, words, (n+7)/8)
-			w.spill()
-			continue
 		}
 		for s := range count {
 			w.add(tile[s*words:(s+1)*words], n)
@@ -90,6 +89,10 @@ func (w *Writer) Table(planes []uint64, stride, shots int) {
 		}
 	}
 }
+
+// tileShots returns how many shots of n results to transpose at a time: whole
+// cache lines of the planes, and more while the tile stays in the L1 cache.
+func tileShots(n int) int { return max(512, 64*tileWords/max(n, 64)&^511) }
 
 // Lanes returns the most shots, up to 64, that [Writer.Piece] takes at once.
 func (w *Writer) Lanes() int {
