@@ -51,6 +51,11 @@ func depositBMI2(dst, src, mask []uint64, invert, keep uint64, end int)
 //go:noescape
 func transposeStripAVX2(dst *strip, src *uint64, stride int)
 
+// storeStrip writes a strip to the 256 rows at dst, which are stride words apart.
+//
+//go:noescape
+func storeStrip(dst *uint64, stride int, src *strip)
+
 // storeTileAVX2 writes four strips side by side to the 256 rows at dst, which
 // are stride words apart.
 //

@@ -9,6 +9,9 @@ type Matrix struct {
 
 // NewMatrix returns a matrix of zeros.
 func NewMatrix(rows, cols int) Matrix {
+	if rows < 0 {
+		panic("bitvec: negative length")
+	}
 	return Matrix{make([]uint64, rows*wordsFor(cols)), rows, cols}
 }
 

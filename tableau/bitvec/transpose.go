@@ -90,10 +90,6 @@ type strip [tileBits]uint64
 // A tile is the transpose of 256 × 256 bits.
 type tile [tileWords]strip
 
-func (s *strip) column(c int) uint64 {
-	return s[uint8(c&7<<5|c>>4&7<<2|c>>7<<1|c>>3&1)]
-}
-
 // transposeTiles is the AVX2 path. Only whole strips and tiles go straight
 // from src or to dst; the edges pass through buffers.
 func transposeTiles(dst, src grid, rows, cols int) {
@@ -111,9 +107,7 @@ func transposeTiles(dst, src grid, rows, cols int) {
 				continue
 			}
 			for k := range strips {
-				for j := range width {
-					to.words[j*to.stride+k] = strips[k].column(j)
-				}
+				strips[k].store(to.at(0, k*wordBits), width)
 			}
 		}
 	}
@@ -125,10 +119,26 @@ func (s *strip) load(src grid, rows, words int) {
 		return
 	}
 	var padded [wordBits][tileWords]uint64
-	for k := range words {
-		for i := range rows {
-			padded[i][k] = src.words[i*src.stride+k]
+	for i := range rows {
+		if row := src.words[i*src.stride:]; words == tileWords {
+			padded[i] = [tileWords]uint64(row)
+		} else {
+			for k, w := range row[:words] {
+				padded[i][k] = w
+			}
 		}
 	}
 	transposeStripAVX2(s, &padded[0][0], tileWords)
+}
+
+func (s *strip) store(dst grid, columns int) {
+	if columns == tileBits {
+		storeStrip(&dst.words[0], dst.stride, s)
+		return
+	}
+	var ordered [tileBits]uint64
+	storeStrip(&ordered[0], 1, s)
+	for j, w := range ordered[:columns] {
+		dst.words[j*dst.stride] = w
+	}
 }

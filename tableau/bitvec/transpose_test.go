@@ -17,6 +17,7 @@ func TestTransposeWords(t *testing.T) {
 		for n := range 260 {
 			checkTranspose(t, rng, n, 70)
 			checkTranspose(t, rng, 3, n)
+			checkTranspose(t, rng, n, 256)
 		}
 	})
 }

@@ -16,7 +16,7 @@ func countKernel() {
 		step        = (2*vectorWords + scalarShare) << (depth - 1)
 
 		lineBytes     = 64
-		prefetchBytes = 4096
+		prefetchBytes = 4096 // a page ahead, where the CPU's own prefetcher stops
 	)
 	nibbleCounts := constant("nibbleCounts", 0x0302020102010100, 0x0403030203020201, 0x0302020102010100, 0x0403030203020201)
 	lowNibbles := repeated("lowNibbles", 0x0f0f0f0f0f0f0f0f)

@@ -32,6 +32,7 @@ func main() {
 		extractKernel()
 		depositKernel()
 		transposeStripKernel()
+		storeStripKernel()
 		storeTileKernel()
 	case "noise":
 		noiseKernels()

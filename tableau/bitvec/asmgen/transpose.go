@@ -76,9 +76,10 @@ func transposeStripKernel() {
 	RET()
 }
 
-// storeTileKernel joins the words that four strips hold for each column.
-func storeTileKernel() {
-	TEXT("storeTileAVX2", NOSPLIT, "func(dst *uint64, stride int, src *uint64)")
+// eachPair emits a loop over the columns of the strip at the parameter src,
+// two at a time. It gives store their two adjacent words, and their rows in
+// the parameter dst.
+func eachPair(store func(words, first, second Mem)) {
 	dst, stride, src := pointer("dst"), scalar("stride"), pointer("src")
 	SHLQ(U8(3), stride)
 	for h := range 2 {
@@ -86,15 +87,7 @@ func storeTileKernel() {
 			below := Mem{Base: GP64()}
 			LEAQ(dst.Idx(stride, 8), below.Base)
 			for b := range 8 {
-				pair := func(strip int) VecVirtual {
-					v, at := YMM(), src.Offset(strip*stripBytes+b*octetBytes+h*vectorBytes/2)
-					VBROADCASTI128(at, v)
-					VINSERTI128(U8(1), at.Offset(2*stripBytes), v, v)
-					return v
-				}
-				even, odd := pair(0), pair(1)
-				VMOVDQU(apply(VPUNPCKLQDQ, odd, even), dst)
-				VMOVDQU(apply(VPUNPCKHQDQ, odd, even), below)
+				store(src.Offset(b*octetBytes+h*vectorBytes/2), dst, below)
 				ADDQ(stride, dst.Base)
 				ADDQ(stride, below.Base)
 			}
@@ -103,6 +96,31 @@ func storeTileKernel() {
 		})
 		SUBQ(U32(octetBytes), src.Base)
 	}
+}
+
+func storeStripKernel() {
+	TEXT("storeStrip", NOSPLIT, "func(dst *uint64, stride int, src *uint64)")
+	eachPair(func(words, first, second Mem) {
+		MOVQ(copyScalar(words), first)
+		MOVQ(copyScalar(words.Offset(wordBytes)), second)
+	})
+	RET()
+}
+
+// storeTileKernel joins the words that four strips hold for each column.
+func storeTileKernel() {
+	TEXT("storeTileAVX2", NOSPLIT, "func(dst *uint64, stride int, src *uint64)")
+	eachPair(func(words, first, second Mem) {
+		strips := func(k int) VecVirtual {
+			v := YMM()
+			VBROADCASTI128(words.Offset(k*stripBytes), v)
+			VINSERTI128(U8(1), words.Offset((k+2)*stripBytes), v, v)
+			return v
+		}
+		even, odd := strips(0), strips(1)
+		VMOVDQU(apply(VPUNPCKLQDQ, odd, even), first)
+		VMOVDQU(apply(VPUNPCKHQDQ, odd, even), second)
+	})
 	VZEROUPPER()
 	RET()
 }
