@@ -1,57 +1,123 @@
 package tableau
 
+import "math/bits"
+
 // A random outcome needs no elimination and no transpose. Let the observable P
-// have the row Q, with an X or Y on some qubit p. As Z_p|0…0⟩ = |0…0⟩, the
-// state after the outcome ± is
+// have the row Q, with an X or Y on some qubit p, the pivot. As Z_p fixes
+// |0…0⟩, the state after the outcome ± is
 //
 //	U (1 ± Q)/√2 |0…0⟩ = U (1 + A)/√2 |0…0⟩,  where A = ±Q Z_p.
 //
 // Since A² = −1, (1 + A)/√2 is a Clifford gate, and it takes each row R that
-// anticommutes with A to RA. Finding those rows takes no inner product: R
-// anticommutes with Z_p if it has an X bit at p, and with Q if its generator
-// anticommutes with P.
+// anticommutes with the axis A to RA. Finding those rows takes no inner
+// product: R anticommutes with Z_p if it has an X bit at p, and with Q if its
+// generator anticommutes with P.
 //
 // A pass over the rows is bound by memory, so collapses wait until a batch is
-// full, and a row that is needed sooner catches up alone.
+// full, and a row that is needed sooner catches up alone. Rows take a group of
+// collapses at a time, from a table of the products of their axes: the method
+// of the four Russians.
 
-// maxPending is the size of a batch. It may not exceed the bits of row.anti.
-const maxPending = 32
+const (
+	groupSize = 6
+	groups    = 10
+	batchSize = groups * groupSize // at most 64, the bits of a mask
+	patterns  = 1 << groupSize
+)
 
-type collapse struct {
-	axis  row // A
-	pivot int // p
+// A batch holds the collapses that some rows have yet to see. In a mask, bit k
+// stands for collapse k, and a row's mask marks the axes that it anticommutes with.
+type batch struct {
+	n      int
+	pivots [batchSize]uint
+	axes   [batchSize]product
+	// table[g][v] is what group g does to a row whose mask has the bits v there.
+	// It is filled as rows need it, and bit v of built[g] says if it has been.
+	table [groups][patterns]product
+	built [groups]uint64
 }
 
-func (t *Tableau) collapse(product []Factor, observable *row, pivot int, outcome bool) {
-	k := len(t.pending)
-	for i := range anticommuting(product) {
+// A product is that of some axes, in their order.
+type product struct {
+	operator
+	// toggles is the change in the mask of a row that is multiplied by it. It
+	// clears the bits of the collapses that are done.
+	toggles uint64
+}
+
+// collapse puts the state in an eigenstate of an observable, given both as
+// factors and as a row.
+func (t *Tableau) collapse(factors []Factor, observable *operator, pivot uint, outcome bool) {
+	b, k := &t.batch, t.batch.n
+	for i := range anticommuting(factors) {
 		t.rows[i].anti ^= 1 << k
 	}
-	t.pending = t.pending[:k+1]
-	c := &t.pending[k]
-	c.pivot = pivot
-	copy(c.axis.words, observable.words)
-	c.axis.z()[pivot/64] ^= 1 << (pivot % 64)
-	c.axis.phase = observable.phase + 2*bit(outcome)
+	for j := range k {
+		b.axes[j].toggles |= b.axes[j].xBit(pivot) << k
+	}
+	// Products of earlier groups keep their operators, but gain that bit too.
+	for g := range k / groupSize {
+		for built := b.built[g]; built != 0; built &= built - 1 {
+			p := &b.table[g][bits.TrailingZeros64(built)]
+			p.toggles |= p.xBit(pivot) << k
+		}
+	}
+	b.built[k/groupSize] = 0
 
-	if len(t.pending) == maxPending {
+	axis := &b.axes[k]
+	axis.set(observable)
+	axis.z()[pivot/64] ^= 1 << (pivot % 64)
+	axis.phase += 2 * bit(outcome)
+	axis.toggles, b.pivots[k] = 1<<k, pivot
+
+	if b.n++; b.n == batchSize {
 		for i := range t.rows {
 			r := t.current(i)
 			r.seen, r.anti = 0, 0
 		}
-		t.pending = t.pending[:0]
+		b.n = 0
 	}
 }
 
 // current returns row i, once it has seen every collapse.
 func (t *Tableau) current(i int) *row {
 	r := &t.rows[i]
-	for k := int(r.seen); k < len(t.pending); k++ {
-		c := &t.pending[k]
-		if (r.words[uint(c.pivot)/64]>>(uint(c.pivot)%64)^uint64(r.anti>>k))&1 != 0 {
-			r.mul(&c.axis)
-		}
+	if r.seen != t.batch.n {
+		t.batch.catchUp(r)
 	}
-	r.seen = uint8(len(t.pending))
 	return r
+}
+
+func (b *batch) catchUp(r *row) {
+	var mask uint64
+	for k := b.n - 1; k >= r.seen; k-- {
+		mask = mask<<1 | r.xBit(b.pivots[k])
+	}
+	mask = (mask ^ r.anti>>r.seen) << r.seen
+	for mask != 0 {
+		p := b.lookUp(bits.TrailingZeros64(mask)/groupSize, mask)
+		r.mul(&p.operator)
+		mask ^= p.toggles
+	}
+	r.seen = b.n
+}
+
+// lookUp returns what group g does to a row whose mask has its lowest bit there.
+func (b *batch) lookUp(g int, mask uint64) *product {
+	v := mask >> (g * groupSize) % patterns
+	p := &b.table[g][v]
+	if b.built[g]>>v&1 != 0 {
+		return p
+	}
+	first := &b.axes[bits.TrailingZeros64(mask)]
+	rest := mask ^ first.toggles
+	if rest>>(g*groupSize)%patterns == 0 {
+		return first
+	}
+	others := b.lookUp(g, rest)
+	p.set(&first.operator)
+	p.mul(&others.operator)
+	p.toggles = first.toggles ^ others.toggles
+	b.built[g] |= 1 << v
+	return p
 }

@@ -117,8 +117,9 @@ type gateData struct {
 	inverse Gate
 
 	// To turn the four generators P into G† P G, take each XOR of pullback as
-	// a product, then multiply result i by the power phases[i] of i.
+	// a product, do the swaps, and multiply result k by i^phases[k].
 	pullback Action
+	swaps    [][2]int // they make up pullback.From
 	phases   [4]uint8
 }
 
@@ -172,7 +173,12 @@ func (d *gateData) derivePullback(preimages [4]small) {
 		got[xor.Dst] = got[xor.Dst].times(got[xor.Src])
 	}
 	for i, want := range preimages {
-		d.phases[i] = (want.phase - got[d.pullback.From[i]].phase) & 3
+		at := slices.IndexFunc(got[:], func(a small) bool { return a.bits == want.bits })
+		if at != i {
+			got[i], got[at] = got[at], got[i]
+			d.swaps = append(d.swaps, [2]int{i, at})
+		}
+		d.phases[i] = (want.phase - got[i].phase) & 3
 	}
 }
 

@@ -16,7 +16,7 @@ func (t *Tableau) Measure(product ...Factor) bool {
 		return observable.phase&2 != 0
 	}
 	outcome := t.coins.Uint64()>>63 != 0
-	t.collapse(product, observable, pivot, outcome)
+	t.collapse(product, observable, uint(pivot), outcome)
 	return outcome
 }
 
@@ -42,17 +42,17 @@ func (t *Tableau) Reset(q int, basis Pauli) bool {
 	return outcome
 }
 
-// observable returns U† P U for the product P, in the scratch row.
-func (t *Tableau) observable(product []Factor) *row {
+// observable returns U† P U for the product P, in the scratch space.
+func (t *Tableau) observable(product []Factor) *operator {
 	r := &t.scratch
 	clear(r.words)
 	r.phase = 0
 	for _, f := range product {
 		if f.Pauli&X != 0 {
-			r.mul(t.current(2 * f.Qubit))
+			r.mul(&t.current(2 * f.Qubit).operator)
 		}
 		if f.Pauli&Z != 0 {
-			r.mul(t.current(2*f.Qubit + 1))
+			r.mul(&t.current(2*f.Qubit + 1).operator)
 		}
 		r.phase += bit(f.Pauli == Y)
 	}

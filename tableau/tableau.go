@@ -30,31 +30,40 @@ type Tableau struct {
 	// the inverse of U stored, an observable is certain exactly when its row
 	// has no X part (Gidney, Quantum 5, 497).
 	rows    []row
-	scratch row
+	scratch operator
 	coins   Source
-
-	// Collapses that some rows have yet to see; see collapse.go.
-	pending []collapse
+	batch   batch
 }
 
-// A row is the operator i^phase X^x Z^z, with every X written before every Z.
-// In that order the phase of a product takes one inner product.
-type row struct {
+// An operator is i^phase X^x Z^z, with every X written before every Z. In that
+// order the phase of a product takes one inner product.
+type operator struct {
 	words []uint64 // x, then z
 	phase uint8    // modulo 4
-
-	marked bool   // only within Rotate
-	seen   uint8  // the number of pending collapses that it has seen
-	anti   uint32 // bit k: its generator anticommutes with pending observable k
 }
 
-func (r *row) x() []uint64 { return r.words[:len(r.words)/2] }
-func (r *row) z() []uint64 { return r.words[len(r.words)/2:] }
+func (o *operator) x() []uint64 { return o.words[:len(o.words)/2] }
+func (o *operator) z() []uint64 { return o.words[len(o.words)/2:] }
 
-// mul multiplies r on the right by b.
-func (r *row) mul(b *row) {
-	r.phase += b.phase + 2*bit(bitvec.DotWords(r.z(), b.x()))
-	bitvec.XorWords(r.words, b.words)
+func (o *operator) xBit(q uint) uint64 { return o.words[q/64] >> (q % 64) & 1 }
+
+// set copies b, and allocates only the first time.
+func (o *operator) set(b *operator) {
+	o.words, o.phase = append(o.words[:0], b.words...), b.phase
+}
+
+// mul multiplies o on the right by b.
+func (o *operator) mul(b *operator) {
+	o.phase += b.phase + 2*bit(bitvec.DotWords(o.z(), b.x()))
+	bitvec.XorWords(o.words, b.words)
+}
+
+// A row is U† G U for a generator G, but for the collapses that it has not seen.
+type row struct {
+	operator
+	seen   int    // how many of the batch it has seen
+	anti   uint64 // bit k: G anticommutes with the observable of collapse k
+	marked bool   // only within Rotate
 }
 
 // New returns n qubits in the state |0…0⟩. Each random outcome is the top bit
@@ -62,21 +71,12 @@ func (r *row) mul(b *row) {
 func New(n int, coins Source) *Tableau {
 	// Whole 256-bit vectors spare the kernels their tails.
 	width := 2 * 4 * ((n + 255) / 256)
-	words := make([]uint64, (2*n+1+maxPending)*width)
-	next := func() row {
-		r := row{words: words[:width:width]}
-		words = words[width:]
-		return r
-	}
-	t := &Tableau{rows: make([]row, 2*n), scratch: next(), coins: coins, pending: make([]collapse, maxPending)}
-	for k := range t.pending {
-		t.pending[k].axis = next()
-	}
-	t.pending = t.pending[:0]
-	for q := range n {
-		t.rows[2*q], t.rows[2*q+1] = next(), next()
-		t.rows[2*q].x()[q/64] = 1 << (q % 64)
-		t.rows[2*q+1].z()[q/64] = 1 << (q % 64)
+	t := &Tableau{rows: make([]row, 2*n), scratch: operator{words: make([]uint64, width)}, coins: coins}
+	words := make([]uint64, 2*n*width)
+	for i := range t.rows {
+		q := i / 2
+		t.rows[i].words = words[i*width:][:width]
+		t.rows[i].words[i%2*width/2+q/64] = 1 << (q % 64)
 	}
 	return t
 }
@@ -88,20 +88,20 @@ func (t *Tableau) Qubits() int { return len(t.rows) / 2 }
 func (t *Tableau) Apply(g Gate, targets ...int) {
 	g.checkTargets(targets)
 	d := &gates[g]
-	for i := 0; i < len(targets); i += d.arity {
-		var rows [4]*row
-		for k, q := range targets[i : i+d.arity] {
-			rows[2*k], rows[2*k+1] = t.current(2*q), t.current(2*q+1)
+	for ; len(targets) > 0; targets = targets[d.arity:] {
+		var rows [4]*operator
+		for k, q := range targets[:d.arity] {
+			rows[2*k], rows[2*k+1] = &t.current(2*q).operator, &t.current(2*q+1).operator
 		}
 		for _, xor := range d.pullback.Xors {
 			rows[xor.Dst].mul(rows[xor.Src])
 		}
-		var moved [4]row
-		for k := range 2 * d.arity {
-			moved[k] = *rows[d.pullback.From[k]]
+		for _, swap := range d.swaps {
+			a, b := rows[swap[0]], rows[swap[1]]
+			*a, *b = *b, *a
 		}
-		for k := range 2 * d.arity {
-			rows[k].words, rows[k].phase = moved[k].words, moved[k].phase+d.phases[k]
+		for k, r := range rows[:2*d.arity] {
+			r.phase += d.phases[k]
 		}
 	}
 }

@@ -147,15 +147,19 @@ func TestMisusePanics(t *testing.T) {
 	}
 }
 
-func TestStepsDoNotAllocate(t *testing.T) {
+func TestSteadyStateDoesNotAllocate(t *testing.T) {
 	state := tableau.New(100, tableau.Zeros{})
-	if allocs := testing.AllocsPerRun(100, func() {
+	steps := func() {
 		state.Apply(tableau.H, 0)
 		state.Apply(tableau.CX, 0, 99)
 		state.Rotate(false, on('X', 0), on('Y', 5))
 		state.Measure(on('Z', 0), on('X', 5))
 		state.Reset(99, tableau.Z)
-	}); allocs != 0 {
+	}
+	for range 1000 {
+		steps()
+	}
+	if allocs := testing.AllocsPerRun(100, steps); allocs != 0 {
 		t.Errorf("%v allocations", allocs)
 	}
 }
