@@ -28,9 +28,10 @@ const (
 // A batch holds the collapses that some rows have yet to see. In a mask, bit k
 // stands for collapse k, and a row's mask marks the axes that it anticommutes with.
 type batch struct {
-	n      int
-	pivots [batchSize]uint
-	axes   [batchSize]product
+	n       int
+	pivots  [batchSize]uint
+	columns []uint64 // the pivots again, as an X part
+	axes    [batchSize]product
 	// table[g][v] is what group g does to a row whose mask has the bits v there.
 	// It is filled as rows need it, and bit v of built[g] says if it has been.
 	table [groups][patterns]product
@@ -69,6 +70,7 @@ func (t *Tableau) collapse(factors []Factor, observable *operator, pivot uint, o
 	axis.z()[pivot/64] ^= 1 << (pivot % 64)
 	axis.phase += 2 * bit(outcome)
 	axis.toggles, b.pivots[k] = 1<<k, pivot
+	b.columns[pivot/64] |= 1 << (pivot % 64)
 
 	if b.n++; b.n == batchSize {
 		for i := range t.rows {
@@ -76,6 +78,7 @@ func (t *Tableau) collapse(factors []Factor, observable *operator, pivot uint, o
 			r.seen, r.anti = 0, 0
 		}
 		b.n = 0
+		clear(b.columns)
 	}
 }
 
@@ -90,8 +93,10 @@ func (t *Tableau) current(i int) *row {
 
 func (b *batch) catchUp(r *row) {
 	var mask uint64
-	for k := b.n - 1; k >= r.seen; k-- {
-		mask = mask<<1 | r.xBit(b.pivots[k])
+	if b.n-r.seen < groupSize || r.meets(b.columns) {
+		for k := b.n - 1; k >= r.seen; k-- {
+			mask = mask<<1 | r.xBit(b.pivots[k])
+		}
 	}
 	mask = (mask ^ r.anti>>r.seen) << r.seen
 	for mask != 0 {
@@ -100,6 +105,24 @@ func (b *batch) catchUp(r *row) {
 		mask ^= p.toggles
 	}
 	r.seen = b.n
+}
+
+// meets reports whether o has an X bit in any of the columns. It reads only the
+// words in use, which spares most of the memory of a lightly entangled state.
+func (o *operator) meets(columns []uint64) bool {
+	var common uint64
+	for used := o.used; used != 0 && common == 0; used &= used - 1 {
+		var all uint64
+		first := bits.TrailingZeros64(used)
+		for w := first; w < len(columns); w += 64 {
+			all |= o.words[w]
+			common |= o.words[w] & columns[w]
+		}
+		if all == 0 {
+			o.used &^= 1 << first
+		}
+	}
+	return common != 0
 }
 
 // lookUp returns what group g does to a row whose mask has its lowest bit there.

@@ -46,7 +46,7 @@ func (t *Tableau) Reset(q int, basis Pauli) bool {
 func (t *Tableau) observable(product []Factor) *operator {
 	r := &t.scratch
 	clear(r.words)
-	r.phase = 0
+	r.phase, r.used = 0, 0
 	for _, f := range product {
 		if f.Pauli&X != 0 {
 			r.mul(&t.current(2 * f.Qubit).operator)

@@ -40,6 +40,8 @@ type Tableau struct {
 type operator struct {
 	words []uint64 // x, then z
 	phase uint8    // modulo 4
+	// used has bit w%64 set for every word w of x that is not zero, and perhaps more.
+	used uint64
 }
 
 func (o *operator) x() []uint64 { return o.words[:len(o.words)/2] }
@@ -49,13 +51,14 @@ func (o *operator) xBit(q uint) uint64 { return o.words[q/64] >> (q % 64) & 1 }
 
 // set copies b, and allocates only the first time.
 func (o *operator) set(b *operator) {
-	o.words, o.phase = append(o.words[:0], b.words...), b.phase
+	*o = operator{append(o.words[:0], b.words...), b.phase, b.used}
 }
 
 // mul multiplies o on the right by b.
 func (o *operator) mul(b *operator) {
 	o.phase += b.phase + 2*bit(bitvec.DotWords(o.z(), b.x()))
 	bitvec.XorWords(o.words, b.words)
+	o.used |= b.used
 }
 
 // A row is U† G U for a generator G, but for the collapses that it has not seen.
@@ -72,10 +75,12 @@ func New(n int, coins Source) *Tableau {
 	// Whole 256-bit vectors spare the kernels their tails.
 	width := 2 * 4 * ((n + 255) / 256)
 	t := &Tableau{rows: make([]row, 2*n), scratch: operator{words: make([]uint64, width)}, coins: coins}
+	t.batch.columns = make([]uint64, width/2)
 	words := make([]uint64, 2*n*width)
 	for i := range t.rows {
 		q := i / 2
 		t.rows[i].words = words[i*width:][:width]
+		t.rows[i].used = uint64(1-i%2) << (q / 64 % 64)
 		t.rows[i].words[i%2*width/2+q/64] = 1 << (q % 64)
 	}
 	return t
