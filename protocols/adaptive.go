@@ -8,7 +8,7 @@ import (
 	"example.com/ebit/tableau/bitvec"
 )
 
-const maxQ = 8
+const maxQ = formula.MaxQ
 
 var adaptiveOptions = []option{
 	autoOption("q", 6, 1, maxQ),
@@ -122,7 +122,8 @@ func (a adaptive) split(t *Trial, blocks *forest, j int, parities bitvec.Vector)
 	// The halves of 0^(2m) agree. Chains find equiprobable checks among them.
 	var order ranking
 	if a.favour {
-		order = blocks.rankEven(j, parities)
+		order = blocks.rankAll(j, parities)
+		order.keep(complement(parities))
 	}
 	c := chain{t: t, worth: math.Ldexp(1, -j)}
 	left, measured, err := c.follow(level.slots, order, bothOdd(a.odd[j-1]), a.steps)

@@ -40,7 +40,8 @@ func (c chain) follow(r Register, order ranking, p float64, steps int) (x, measu
 	}
 	var goesOn bitvec.Vector
 	goesOn.Expand(complement(unequal), isFirst)
-	ofFirsts, measuredFirsts, err := c.follow(firsts, order.keep(goesOn), bothOdd(p), steps-1)
+	order.keep(goesOn)
+	ofFirsts, measuredFirsts, err := c.follow(firsts, order, bothOdd(p), steps-1)
 	if err != nil {
 		return x, measured, err
 	}

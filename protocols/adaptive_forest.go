@@ -27,8 +27,7 @@ type forest struct {
 	levels []level // levels[j] has the segments of 2^j pairs
 
 	// Scratch memory, which outlives the trial.
-	ranks  []rank
-	counts []int32
+	ranks  [maxQ + 1]ranking
 	biases []float64
 	priors []float32
 }

@@ -1,113 +1,121 @@
 package protocols
 
 import (
-	"math/bits"
+	"slices"
 
 	"example.com/ebit/tableau/bitvec"
 )
 
-// A rank orders segments by their bracket [n0,n1] as Sec. V D does: by n0 + n1,
-// then by n0, and those outside any bracket last. It is (n0+n1)·stride + n0,
-// where the stride is above any n0, so ranks add when pieces of a bracket join.
-type rank uint16
+// A ranking orders segments by their bracket [n0,n1] as Sec. V D does: by
+// n0 + n1, then by n0, and those outside any bracket last.
+//
+// It holds the two numbers bit-sliced. Element d has one binary digit of every
+// segment: first the digits of n0, lowest first, then as many of n0 + n1. Outside
+// a bracket all digits are 1. The empty ranking ranks all segments alike.
+type ranking []bitvec.Vector
 
-// rankAll returns the rank of each segment of level j, given their parities and
-// the cuts of the levels above. Segments outside any bracket have the rank stride².
-func (f *forest) rankAll(j int, parities bitvec.Vector) (ranks []rank, stride rank) {
-	// The largest bracket is the left half of a block.
-	stride = rank(1<<(len(f.levels)-1-j)/2 + 1)
-	f.ranks = resized(f.ranks, parities.Len())
-	words := parities.Words()
-	for i := range f.ranks {
-		f.ranks[i] = stride + 1 - rank(bit(words, i))
+// rankAll ranks the segments of level j, given their parities and the cuts of
+// the levels above. The ranking is valid until the next call.
+func (f *forest) rankAll(j int, parities bitvec.Vector) ranking {
+	// The largest bracket is the left half of a block, so its size is not all ones.
+	digits := len(f.levels) - j
+	for k := j; k < len(f.levels); k++ {
+		f.ranks[k] = resized(f.ranks[k], 2*digits)
 	}
-	spread(f.ranks, f.levels[j+1:], stride*stride)
-	return f.ranks, stride
+	// At first, each segment counts only itself.
+	r := f.ranks[j]
+	for d := range r {
+		r[d].Resize(0)
+		r[d].Resize(parities.Len())
+	}
+	r[0].Xor(parities)
+	r[0].Not()
+	r[digits].Not()
+	f.spread(j)
+	return r
 }
 
-// spread turns the rank of each segment's own piece into that of its whole
-// bracket: it sums the pieces up the trees, and copies the sums back down.
-func spread(ranks []rank, above []level, free rank) {
-	n := 0
-	if len(above) > 0 {
-		n = above[0].segments
-		left, right, cut := ranks[:n], ranks[n:][:n], above[0].cut.Words()
-		for i := range left {
-			joined := rank(bit(cut, i)) - 1 // all ones, unless the edge is cut
-			right[i] += left[i] & joined
+// spread turns the counts of each segment of level j into those of its whole
+// bracket: it sums them up the trees, and copies the sums back down.
+func (f *forest) spread(j int) {
+	r, halves := f.ranks[j], 0
+	if j+1 < len(f.levels) {
+		halves = f.levels[j+1].segments
+		cut, right := f.levels[j+1].cut, f.ranks[j+1]
+		for d := range r {
+			right[d].Resize(0)
+			right[d].AppendRange(r[d], halves, 2*halves)
+			r[d].Resize(halves)
 		}
-		spread(right, above[1:], free)
-		for i := range left {
-			joined := rank(bit(cut, i)) - 1
-			left[i] = left[i]&^joined | right[i]&joined
+		digits := len(r) / 2
+		addUnless(cut, right[:digits], r[:digits])
+		addUnless(cut, right[digits:], r[digits:])
+		f.spread(j + 1)
+		for d := range r {
+			copyUnless(cut, r[d], right[d])
+			r[d].Append(right[d])
 		}
 	}
-	for i := 2 * n; i < len(ranks); i++ {
-		ranks[i] = free
+	roots := bitvec.Ones(f.rootCount(j))
+	for d := range r {
+		r[d].Resize(2 * halves)
+		r[d].Append(roots)
 	}
 }
 
-// A ranking holds the ranks of the segments in a chain. The zero value ranks
-// all alike.
-type ranking struct {
-	ranks  []rank
-	counts []int32 // scratch, one for each possible rank
+// addUnless adds bit-sliced numbers to others, except under the mask.
+func addUnless(mask bitvec.Vector, sum, term []bitvec.Vector) {
+	for i, skip := range mask.Words() {
+		var carry uint64
+		for d := range sum {
+			a, b := sum[d].Words()[i], term[d].Words()[i]&^skip
+			sum[d].Words()[i], carry = a^b^carry, a&b|carry&(a^b)
+		}
+	}
 }
 
-// rankEven ranks the even segments of level j.
-func (f *forest) rankEven(j int, parities bitvec.Vector) ranking {
-	ranks, stride := f.rankAll(j, parities)
-	f.counts = resized(f.counts, int(stride*stride)+1)
-	return ranking{ranks, f.counts}.keep(complement(parities))
+// copyUnless copies src to dst, except under the mask.
+func copyUnless(mask, dst, src bitvec.Vector) {
+	dst.Xor(src)
+	dst.And(mask)
+	dst.Xor(src)
 }
 
-// keep returns the ranking of the segments under the mask. It overwrites r.
-func (r ranking) keep(mask bitvec.Vector) ranking {
-	if r.counts == nil {
-		return r
+// keep drops the segments that are not under the mask.
+func (r ranking) keep(mask bitvec.Vector) {
+	for d := range r {
+		r[d].Select(r[d], mask)
 	}
-	n := 0
-	for i := range mask.Indices() {
-		r.ranks[n] = r.ranks[i]
-		n++
-	}
-	return ranking{r.ranks[:n], r.counts}
 }
 
 // lowest marks the k lowest of the n segments. It breaks ties at random, because
 // Eq. (13) assumes that two segments of one bracket fare independently.
 func (r ranking) lowest(coins Source, n, k int) bitvec.Vector {
-	if r.counts == nil {
-		return randomSubset(coins, n, k)
+	chosen, tied := bitvec.New(n), bitvec.Ones(n)
+	var lower bitvec.Vector
+	for _, digit := range slices.Backward(r) {
+		lower.CopyFrom(tied)
+		lower.AndNot(digit)
+		if count := lower.Count(); count <= k {
+			chosen.Or(lower)
+			tied.And(digit)
+			k -= count
+		} else {
+			tied, lower = lower, tied
+		}
 	}
-	clear(r.counts)
-	for _, x := range r.ranks {
-		r.counts[x]++
-	}
-	edge := 0
-	for ; k > int(r.counts[edge]); edge++ {
-		k -= int(r.counts[edge])
-	}
-	below, tied := compareRanks(r.ranks, uint64(edge))
-	var lucky bitvec.Vector
-	lucky.Expand(randomSubset(coins, int(r.counts[edge]), k), tied)
-	below.Or(lucky)
-	return below
+	lower.Expand(randomSubset(coins, tied.Count(), k), tied)
+	chosen.Or(lower)
+	return chosen
 }
 
-// compareRanks marks the ranks below the edge, and those equal to it.
-func compareRanks(ranks []rank, edge uint64) (below, tied bitvec.Vector) {
-	below, tied = bitvec.New(len(ranks)), bitvec.New(len(ranks))
-	for w := range below.Words() {
-		var under, upTo uint64
-		chunk := ranks[64*w : min(64*w+64, len(ranks))]
-		for _, x := range chunk {
-			// The sign of a difference is the result of a comparison.
-			under = under<<1 | (uint64(x)-edge)>>63
-			upTo = upTo<<1 | (uint64(x)-edge-1)>>63
-		}
-		below.Words()[w] = bits.Reverse64(under) >> (64 - len(chunk))
-		tied.Words()[w] = bits.Reverse64(under^upTo) >> (64 - len(chunk))
+// bracket returns the n0 and n1 of segment i, if it is in a bracket.
+func (r ranking) bracket(i int) (n0, n1 int, ok bool) {
+	rank, digits := 0, len(r)/2
+	for d := range r {
+		rank |= int(bit(r[d].Words(), i)) << d
 	}
-	return below, tied
+	size := rank >> digits
+	n0 = rank - size<<digits
+	return n0, size - n0, rank != 1<<len(r)-1
 }

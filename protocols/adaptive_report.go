@@ -60,19 +60,16 @@ type Census struct {
 
 func (f *forest) census(parities bitvec.Vector) Census {
 	c := Census{Brackets: map[formula.Bracket]int{}}
-	ranks, stride := f.rankAll(0, parities)
-	members := make([]int, stride*stride)
-	for i, r := range ranks {
-		if r == stride*stride {
-			c.Free[bit(parities.Words(), i)]++
+	ranks := f.rankAll(0, parities)
+	for i := range parities.Len() {
+		if n0, n1, ok := ranks.bracket(i); ok {
+			c.Brackets[formula.Bracket{N0: n0, N1: n1}]++
 		} else {
-			members[r]++
+			c.Free[bit(parities.Words(), i)]++
 		}
 	}
-	for r, count := range members {
-		if size, n0 := r/int(stride), r%int(stride); count > 0 {
-			c.Brackets[formula.Bracket{N0: n0, N1: size - n0}] = count / size
-		}
+	for b := range c.Brackets {
+		c.Brackets[b] /= b.N0 + b.N1 // each of its pairs counted it
 	}
 	return c
 }

@@ -22,23 +22,17 @@ func TestRanksAreThoseOfTheBrackets(t *testing.T) {
 		for j := len(f.levels) - 1; j >= 0; j-- {
 			bracketOf = append(bracketOf, make([]int, f.rootCount(j))...)
 			parities := randomSubset(random, len(bracketOf), len(bracketOf)/2)
-			size, even := map[int]rank{}, map[int]rank{}
+			size, even := map[int]int{}, map[int]int{}
 			for i, b := range bracketOf {
 				size[b]++
 				if !parities.Bit(i) {
 					even[b]++
 				}
 			}
-			ranks, stride := f.rankAll(j, parities)
+			ranks := f.rankAll(j, parities)
 			for i, b := range bracketOf {
-				want := size[b]*stride + even[b]
-				if b == 0 {
-					want = stride * stride
-				} else if even[b] >= stride || want >= stride*stride {
-					t.Fatalf("n = %d, level %d: the stride %d is too small", n, j, stride)
-				}
-				if ranks[i] != want {
-					t.Fatalf("n = %d, level %d: segment %d has the rank %d, want %d", n, j, i, ranks[i], want)
+				if n0, n1, ok := ranks.bracket(i); ok != (b != 0) || ok && (n0 != even[b] || n0+n1 != size[b]) {
+					t.Fatalf("n = %d, level %d: segment %d is in [%d,%d] (%t), want [%d,%d] (%t)", n, j, i, n0, n1, ok, even[b], size[b]-even[b], b != 0)
 				}
 			}
 			bracketOf = append(bracketOf, bracketOf...)
@@ -53,13 +47,16 @@ func TestRanksAreThoseOfTheBrackets(t *testing.T) {
 func TestLowestTakesTheLowestRanks(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for n := 1; n < 300; n++ {
-		r := ranking{make([]rank, n), make([]int32, 6)}
-		for i := range r.ranks {
-			r.ranks[i] = rank(random.IntN(6))
+		r, ranks := ranking{bitvec.New(n), bitvec.New(n), bitvec.New(n)}, make([]int, n)
+		for i := range ranks {
+			ranks[i] = random.IntN(8)
+			for d := range r {
+				r[d].Set(i, ranks[i]>>d&1 == 1)
+			}
 		}
 		mask := r.lowest(random, n, n/2)
-		highestIn, lowestOut := rank(0), rank(6)
-		for i, x := range r.ranks {
+		highestIn, lowestOut := 0, 8
+		for i, x := range ranks {
 			if mask.Bit(i) {
 				highestIn = max(highestIn, x)
 			} else {
@@ -67,7 +64,7 @@ func TestLowestTakesTheLowestRanks(t *testing.T) {
 			}
 		}
 		if mask.Count() != n/2 || highestIn > lowestOut {
-			t.Fatalf("%v of %v", mask, r.ranks)
+			t.Fatalf("%v of %v", mask, ranks)
 		}
 	}
 }
