@@ -24,7 +24,7 @@ linters:
       # Imports run one way: cmd → sim → protocols → tableau.
       rules:
         protocols:
-          files: ["**/protocols/**", "!$test"]
+          files: ["${base-path}/protocols/**", "!$test"]
           deny:
             - pkg: example.com/ebit/sim
               desc: a protocol must not reach the hidden errors
@@ -33,7 +33,7 @@ linters:
             - pkg: reflect
               desc: a protocol must not reach the hidden errors
         tableau:
-          files: ["**/tableau/**"]
+          files: ["${base-path}/tableau/**"]
           deny:
             - pkg: example.com/ebit/sim
               desc: tableau is the lowest layer
