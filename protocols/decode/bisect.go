@@ -17,50 +17,36 @@ type cut struct {
 	share float32 // of the block's mass
 }
 
-var (
-	// stagger is the number of rounds over which the searches of a later pass start.
-	// Its wrong bits come in pairs, and the second of a pair is cheap to find once the first is known.
-	stagger = 8.0
-	// certain is the chance from which a suspect is corrected without a check.
-	certain = 0.97
-)
-
 // settle bisects odd blocks until none is left.
 func (c *cascade) settle() {
-	pace := float64(len(c.waiting))
-	if len(c.passes) > 1 {
-		pace /= stagger
+	// The closing checks shorten only a search that is the last, so one waits for the others.
+	held := 0
+	if len(c.masks) > 1 {
+		held = 1
 	}
 	c.running = c.running[:0]
-	for due := pace; c.err == nil && len(c.running)+len(c.waiting) > 0; {
-		for len(c.waiting) > 0 && (due >= 1 || len(c.running) == 0) {
+	for c.err == nil && len(c.running)+len(c.waiting) > 0 {
+		for len(c.waiting) > held || len(c.waiting) > 0 && len(c.running) == 0 {
 			last := len(c.waiting) - 1
-			if c.start(c.waiting[last]) {
-				due--
-			}
+			c.start(c.waiting[last])
 			c.waiting = c.waiting[:last]
 		}
-		if c.step() {
-			due = max(0, min(due, 1)) + pace
-		}
+		c.step()
 	}
 }
 
 // start begins a search in a block, if it needs one.
-func (c *cascade) start(id int32) bool {
-	b := &c.blocks[id]
-	if !b.odd || b.busy {
-		return false
+func (c *cascade) start(id int32) {
+	if b := &c.blocks[id]; b.odd && !b.busy {
+		b.busy = true
+		c.running = append(c.running, id)
 	}
-	b.busy = true
-	c.running = append(c.running, id)
-	return true
 }
 
-// step advances every search, and reports whether that took a round.
-func (c *cascade) step() bool {
+// step advances every search, in at most one round.
+func (c *cascade) step() {
 	c.cuts = c.cuts[:0]
-	for i := 0; i < len(c.running); i++ { // A search that ends may append another.
+	for i := 0; i < len(c.running); i++ { //nolint:intrange // A search that ends may append another.
 		id := c.running[i]
 		if !c.blocks[id].odd || !c.plan(id) {
 			c.blocks[id].busy = false
@@ -80,50 +66,46 @@ func (c *cascade) step() bool {
 	for i, cut := range cuts {
 		c.divide(cut, outcomes.Bit(i))
 	}
-	return len(cuts) > 0
 }
 
 // plan chooses the cut of an odd block and returns true, or corrects its wrong
-// bit if that takes no check.
+// bit if only one is in doubt.
 func (c *cascade) plan(id int32) bool {
 	b := &c.blocks[id]
-	total, top := c.suspect(b)
-	bits, weights := b.bits, c.weights
-	switch {
-	case len(bits) == 0:
+	weights := c.suspects(b)
+	bits := b.bits
+	switch len(bits) {
+	case 0:
 		c.contradict()
 		return false
-	case len(bits) == 1:
-		c.odds[bits[0]] = 0
-		c.flip(bits[0])
-		return false
-	case weights[top] >= certain*total && c.mendsAll(bits[top]):
-		c.flip(bits[top])
+	case 1:
+		c.correct(bits[0])
 		return false
 	}
-	// Take the chief suspect if it is a large part, and then all that fit in half of the weight.
-	if weights[top] > total/4 {
-		bits[0], bits[top] = bits[top], bits[0]
-		weights[0], weights[top] = weights[top], weights[0]
-	}
-	size, taken := 1, weights[0]
-	for i := 1; i < len(bits) && size < len(bits)-1 && taken < 0.49*total; i++ {
-		if w := weights[i]; taken+taken+w < total {
-			bits[size], bits[i] = bits[i], bits[size]
-			size, taken = size+1, taken+w
+	total, most, chief := 0.0, 0.0, 0
+	for k, w := range weights {
+		total += w
+		if w > most {
+			most, chief = w, k
 		}
 	}
-	if len(bits) > 32 && b.pass == 0 && weights[0] == weights[len(bits)-1] && len(c.passes) == 1 {
-		size, taken = len(bits)/2, total/2
+	// Take the chief suspect, and then each bit that brings the weight nearer to half.
+	bits[0], bits[chief] = bits[chief], bits[0]
+	weights[chief] = weights[0]
+	size, taken := 1, most
+	for k := 1; k < len(bits) && size < len(bits)-1 && 2*taken < total; k++ {
+		if w := weights[k]; taken+taken+w < total {
+			bits[size], bits[k] = bits[k], bits[size]
+			size, taken = size+1, taken+w
+		}
 	}
 	c.cuts = append(c.cuts, cut{id, int32(size), float32(taken / total)})
 	return true
 }
 
-// suspect drops the known bits from b, and sets weights to the odds that each of
-// the others is wrong, by what other blocks tell. It returns their sum and the
-// place of the greatest.
-func (c *cascade) suspect(b *block) (total float64, top int) {
+// suspects drops the known bits from b, and returns the odds that each of the
+// others is wrong, by what the checks outside b tell.
+func (c *cascade) suspects(b *block) []float64 {
 	c.weights = resized(c.weights, len(b.bits))
 	bits, weights, n := b.bits, c.weights, 0
 	for _, i := range bits {
@@ -134,31 +116,32 @@ func (c *cascade) suspect(b *block) (total float64, top int) {
 	}
 	bits, weights = bits[:n], weights[:n]
 	b.bits = bits
-	// The newest pass looks for two wrong bits that share all their older blocks.
-	// Those blocks tell nothing about them but, in the first, how many partners there are.
-	witnesses := c.passes
-	if int(b.pass) == len(c.passes)-1 {
-		witnesses = c.passes[:1]
+
+	if c.pursuing && int(b.pass) == len(c.passes)-1 {
+		for k, i := range bits {
+			weights[k] *= float64(c.hints[i])
+		}
+		return weights
 	}
-	for p := range witnesses {
+	for p := range c.passes {
 		if p != int(b.pass) {
-			blockOf, factors := witnesses[p].blockOf, c.factors
+			blockOf, factors := c.passes[p].blockOf, c.factors
 			for k, i := range bits {
 				weights[k] *= float64(factors[blockOf[i]])
 			}
 		}
 	}
-	most := 0.0
-	for k, w := range weights {
-		total += w
-		if w > most {
-			most, top = w, k
+	if len(c.masks) > 0 && c.oddBlocks <= len(c.passes) {
+		for k, i := range bits {
+			if c.signatures[i] == c.syndrome && c.mendsAll(i) {
+				weights[k] *= float64(c.boost)
+			}
 		}
 	}
-	return total, top
+	return weights
 }
 
-// mendsAll reports whether bit i is in several blocks, all of them odd.
+// mendsAll reports whether correcting bit i would leave every block even.
 func (c *cascade) mendsAll(i int32) bool {
 	odd := 0
 	for p := range c.passes {
@@ -168,32 +151,34 @@ func (c *cascade) mendsAll(i int32) bool {
 			return false
 		}
 	}
-	return odd > 1
+	return odd == c.oddBlocks
 }
 
 // divide makes two blocks of an odd one, and goes on with the odd part.
 func (c *cascade) divide(cut cut, outcome bool) {
 	b := &c.blocks[cut.block]
 	part := block{bits: b.bits[:cut.size], mass: b.mass * cut.share, pass: b.pass}
-	part.odd = outcome != c.guess.ParityAt(part.bits)
-	b.bits, b.mass, b.odd = b.bits[cut.size:], b.mass*(1-cut.share), !part.odd
+	b.bits, b.mass = b.bits[cut.size:], b.mass*(1-cut.share)
 	id := c.addBlock(part)
 	blockOf := c.passes[part.pass].blockOf
 	for _, i := range part.bits {
 		blockOf[i] = id
 	}
-	for _, id := range [2]int32{id, cut.block} {
-		c.weigh(id)
-		if bits := c.blocks[id].bits; !c.start(id) && len(bits) == 1 {
-			c.odds[bits[0]] = 0
-		}
-	}
+	odd := outcome != c.guess.ParityAt(part.bits)
+	c.setParity(id, odd)
+	c.setParity(cut.block, !odd)
+	c.start(id)
+	c.start(cut.block)
 }
 
-// flip corrects bit i of the guess. Of the blocks that this makes odd, which may
-// well hold the same wrong bit, the smallest is searched and the others wait.
-func (c *cascade) flip(i int32) {
+// correct flips bit i of the guess, which is then known. The blocks that this
+// makes odd may well hold the same wrong bit, so the smallest is searched first.
+func (c *cascade) correct(i int32) {
 	c.guess.Flip(int(i))
+	c.odds[i] = 0
+	if len(c.masks) > 0 {
+		c.syndrome ^= c.signatures[i]
+	}
 	next := int32(0)
 	for p := range c.passes {
 		id := c.passes[p].blockOf[i]
@@ -203,8 +188,10 @@ func (c *cascade) flip(i int32) {
 		b := &c.blocks[id]
 		b.odd, c.factors[id] = !b.odd, 1/c.factors[id]
 		if !b.odd {
+			c.oddBlocks--
 			continue
 		}
+		c.oddBlocks++
 		if next == 0 || len(b.bits) < len(c.blocks[next].bits) {
 			next, id = id, next
 		}

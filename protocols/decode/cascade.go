@@ -2,38 +2,39 @@ package decode
 
 import (
 	"math"
-	"math/rand/v2"
+	"slices"
 
 	"example.com/ebit/protocols"
 	"example.com/ebit/tableau/bitvec"
 )
 
-// cascade learns a short string by Cascade (Brassard and Salvail, 1993). It
+// cascade learns a short string by a form of Brassard and Salvail's Cascade. It
 // keeps a guess. Each pass asks for the parities of disjoint blocks, and bisects
 // those on which the guess has the wrong parity. A bit that is corrected makes
 // blocks of other passes odd, and those are bisected in turn.
 type cascade struct {
 	*link
-	r     protocols.Register
-	coins rand.PCG
+	r protocols.Register
 
 	guess bitvec.Vector
 	// odds are each bit's prior odds of being 1, or 0 once it is known.
 	odds   []float32
 	passes []pass
 	// blocks[0] stands for the bits that a pass leaves out.
-	blocks []block
+	blocks    []block
+	oddBlocks int
 	// factors hold what each block's parity multiplies the odds of its bits by.
 	factors []float32
 
-	dealer
 	searches
+	dealer
+	closing
 	checks []protocols.SparseCheck
 }
 
 // A pass is a partition into blocks, which gets finer as they are bisected.
 type pass struct {
-	order   []int32 // its bits, block by block
+	order   []int32 // the storage of its blocks' bits
 	blockOf []int32 // for each bit of the string
 }
 
@@ -47,10 +48,16 @@ type block struct {
 	busy bool // a search is in it
 }
 
-var (
-	// firstBias is the most by which the chances of even and odd may differ for a block of the first pass.
-	firstBias = 0.2
-	maxPasses = 40
+const (
+	// firstBias is the most by which the chances of even and odd differ for a
+	// block of the first pass. Larger blocks would hide more pairs of ones.
+	firstBias = 0.3
+	// dealFrom is the expected number of such pairs from which a second pass pays.
+	dealFrom = 2
+	// maxPasses is reached only when the prior is far off. Confirm then does better.
+	maxPasses = 12
+	// leastOdds keeps products of odds within the range of a float32.
+	leastOdds = 1e-9
 )
 
 // learn returns the likely X errors of r, and whether they are certain. The
@@ -59,25 +66,22 @@ func (c *cascade) learn(l *link, r protocols.Register, runs []run, stake float64
 	c.link, c.r = l, r
 	c.reset(runs)
 	c.firstPass(runs)
-	for first := 1; ; {
-		c.askBlocks(first)
-		c.settle()
-		c.account(first)
-		first = len(c.blocks)
-		if c.err != nil || len(c.passes) == maxPasses || !c.nextPass(stake) {
-			break
-		}
+	// Bisection will part about a quarter of the pairs.
+	if pairs := float32(0.75 * c.pairs()); pairs < dealFrom {
+		c.drawClosing(pairs, 0, stake)
+		c.run(1)
+	} else {
+		c.run(1)
+		first := len(c.blocks)
+		pairs, rings := c.deal()
+		c.drawClosing(pairs, rings, stake)
+		c.run(first)
 	}
-	for _, odds := range c.odds {
-		if odds > 0 {
-			return c.guess, false
-		}
+	for c.syndrome != 0 && c.err == nil && len(c.passes) < maxPasses {
+		c.pursue()
 	}
-	return c.guess, true
+	return c.guess, !slices.ContainsFunc(c.odds, func(odds float32) bool { return odds > 0 })
 }
-
-// leastOdds keeps the products of odds within the range of a float32.
-const leastOdds = 1e-9
 
 func (c *cascade) reset(runs []run) {
 	c.odds = resized(c.odds, length(runs))
@@ -92,16 +96,12 @@ func (c *cascade) reset(runs []run) {
 	zero(&c.guess, len(c.odds))
 	c.passes = c.passes[:0]
 	c.blocks, c.factors = append(c.blocks[:0], block{}), append(c.factors[:0], 1)
-	c.dealer.reset(len(c.odds))
+	c.masks, c.syndrome, c.pursuing = c.masks[:0], 0, false
 }
 
-// addPass returns a new pass with room for all bits and any contents.
+// addPass returns a new pass with room for all bits, and any contents.
 func (c *cascade) addPass() *pass {
-	if len(c.passes) == cap(c.passes) {
-		c.passes = append(c.passes, pass{})
-	} else {
-		c.passes = c.passes[:len(c.passes)+1]
-	}
+	c.passes = slices.Grow(c.passes, 1)[:len(c.passes)+1]
 	p := &c.passes[len(c.passes)-1]
 	p.order, p.blockOf = resized(p.order, len(c.odds)), resized(p.blockOf, len(c.odds))
 	return p
@@ -116,67 +116,83 @@ func (c *cascade) addBlock(b block) int32 {
 // are powers of two, so that each step of a bisection is exactly uniform.
 func (c *cascade) firstPass(runs []run) {
 	p := c.addPass()
-	var bias, mass float64 = 1, 0
+	var bias, mass float32 = 1, 0
 	lo, hi := 0, 0
 	for _, r := range runs {
-		odds, step := float64(c.odds[hi]), 1-float64(2*r.p)
+		odds, step := c.odds[hi], float32(2*(0.5-r.p))
 		for end := hi + r.n; hi < end; {
 			p.order[hi], p.blockOf[hi] = int32(hi), int32(len(c.blocks))
 			hi++
 			bias, mass = bias*step, mass+odds
 			if size := hi - lo; size&(size-1) == 0 && bias <= firstBias {
-				c.addBlock(block{bits: p.order[lo:hi], mass: float32(mass)})
+				c.addBlock(block{bits: p.order[lo:hi], mass: mass})
 				lo, bias, mass = hi, 1, 0
 			}
 		}
 	}
-	if lo == hi {
-		return
-	}
 	// What is left over joins the last block, unless it is nearly a block itself.
-	last := len(c.blocks) - 1
-	if last == 0 || bias <= 2*firstBias || len(c.blocks[last].bits) == 1 {
-		c.addBlock(block{bits: p.order[lo:hi], mass: float32(mass)})
-		return
-	}
-	b := &c.blocks[last]
-	b.bits, b.mass = p.order[lo-len(b.bits):hi], b.mass+float32(mass)
-	for i := lo; i < hi; i++ {
-		p.blockOf[i] = int32(last)
-	}
-}
-
-// askBlocks asks for the parities of blocks[first:], and queues the odd ones.
-func (c *cascade) askBlocks(first int) {
-	c.checks = c.checks[:0]
-	for _, b := range c.blocks[first:] {
-		c.checks = append(c.checks, protocols.SparseCheck{X: b.bits})
-	}
-	outcomes := c.ask(c.r, protocols.Checks{Sparse: c.checks})
-	c.waiting = c.waiting[:0]
-	for i, check := range c.checks {
-		id := int32(first + i)
-		b := &c.blocks[id]
-		b.odd = outcomes.Bit(i) != (first > 1 && c.guess.ParityAt(check.X))
-		c.weigh(id)
-		if b.odd {
-			c.waiting = append(c.waiting, id)
-		} else if len(b.bits) == 1 {
-			c.odds[b.bits[0]] = 0
+	switch last := len(c.blocks) - 1; {
+	case lo == hi:
+	case bias <= 2*firstBias || len(c.blocks[last].bits) <= 1:
+		c.addBlock(block{bits: p.order[lo:hi], mass: mass})
+	default:
+		b := &c.blocks[last]
+		b.bits, b.mass = p.order[lo-len(b.bits):hi], b.mass+mass
+		for i := lo; i < hi; i++ {
+			p.blockOf[i] = int32(last)
 		}
 	}
 }
 
-// weigh sets the factor of a block. In an even block, a bit is wrong only if an
-// odd number of the others are, and the odds of that are tanh of their mass.
-func (c *cascade) weigh(id int32) {
-	b := &c.blocks[id]
-	size := float32(len(b.bits))
-	factor := max(tanh(b.mass*(size-1)/size), 1e-4)
-	if b.odd {
-		factor = 1 / factor
+// run asks for the parities of blocks[first:], with the closing checks if they
+// are drawn, and bisects until every block is even.
+func (c *cascade) run(first int) {
+	c.checks = c.checks[:0]
+	for _, b := range c.blocks[first:] {
+		c.checks = append(c.checks, protocols.SparseCheck{X: b.bits})
 	}
-	c.factors[id] = factor
+	outcomes := c.ask(c.r, protocols.Checks{Sparse: c.checks, Dense: c.masks})
+	c.waiting = c.waiting[:0]
+	for i, check := range c.checks {
+		id := int32(first + i)
+		if c.setParity(id, outcomes.Bit(i) != c.guess.ParityAt(check.X)); c.blocks[id].odd {
+			c.waiting = append(c.waiting, id)
+		}
+	}
+	c.oddBlocks = len(c.waiting)
+	c.hearClosing(outcomes, len(c.checks))
+	c.settle()
+}
+
+// setParity records whether a block is odd, and what that says of its bits.
+func (c *cascade) setParity(id int32, odd bool) {
+	b := &c.blocks[id]
+	b.odd = odd
+	// The floor keeps a poor estimate of the mass from ruling a bit out.
+	c.factors[id] = max(b.others(), 1e-4)
+	if odd {
+		c.factors[id] = 1 / c.factors[id]
+	} else if len(b.bits) == 1 {
+		c.odds[b.bits[0]] = 0
+	}
+}
+
+// others returns the odds that all bits of b but one hold an odd number of
+// wrong ones. In an even block, only then is that one wrong.
+func (b *block) others() float32 {
+	size := float32(len(b.bits))
+	return tanh(b.mass * (size - 1) / size)
+}
+
+// pairs returns the expected number of pairs of wrong bits that share a block
+// of the first pass, if all of those are even.
+func (c *cascade) pairs() (sum float32) {
+	for i := range c.blocks {
+		if b := &c.blocks[i]; b.pass == 0 && len(b.bits) > 1 {
+			sum += float32(b.mass * b.others())
+		}
+	}
+	return float32(sum / 2)
 }
 
 // tanh is within 9% of the real one, and the same on every CPU.

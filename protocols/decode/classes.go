@@ -20,6 +20,15 @@ type run struct {
 // ones returns the expected number of ones.
 func (r run) ones() float64 { return float64(float64(r.n) * r.p) }
 
+// with returns one run for the bits of two.
+func (r run) with(other run) run {
+	if other.n == 0 {
+		return r
+	}
+	n := r.n + other.n
+	return run{n, (r.ones() + other.ones()) / float64(n)}
+}
+
 func length(runs []run) (n int) {
 	for _, r := range runs {
 		n += r.n

@@ -87,8 +87,8 @@ func (d *decoder) sealed(r protocols.Register) bool {
 	if have := len(s.checks); have < s.need && !slices.Contains(s.odd, true) {
 		s.checks = slices.Grow(s.checks, s.need-have)[:s.need]
 		for i := have; i < s.need; i++ {
-			d.toss(&s.checks[i].X, s.n)
-			d.toss(&s.checks[i].Z, s.n)
+			toss(&s.checks[i].X, s.n, d.trial.Coins)
+			toss(&s.checks[i].Z, s.n, d.trial.Coins)
 		}
 		outcomes := d.ask(r, protocols.Checks{Dense: s.checks[have:]})
 		for i := range outcomes.Len() {
@@ -96,16 +96,6 @@ func (d *decoder) sealed(r protocols.Register) bool {
 		}
 	}
 	return d.err != nil || !slices.Contains(s.odd, true)
-}
-
-// toss makes v a vector of n random bits.
-func (d *decoder) toss(v *bitvec.Vector, n int) {
-	v.Resize((n + 63) &^ 63)
-	words := v.Words()
-	for i := range words {
-		words[i] = d.trial.Coins.Uint64()
-	}
-	v.Resize(n)
 }
 
 // correct removes errors from one plane of r, and from the seal's outcomes.

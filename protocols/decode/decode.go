@@ -15,7 +15,6 @@ package decode
 
 import (
 	"math"
-	"math/rand/v2"
 
 	"example.com/ebit/protocols"
 	"example.com/ebit/tableau/bitvec"
@@ -32,24 +31,26 @@ type decoder struct {
 	doubt float64
 
 	classes classes
+	limits  limits
 	levels  []*level
 	cascade cascade
 	seal    seal
 }
 
-// stake is the number of checks that it saves to find a wrong bit in Learn
-// instead of in Confirm, which knows nothing of where to look.
-var stake = 12.0
+// bitStake is about the number of checks that it saves to find a wrong bit in
+// Learn. Left alone, it misleads later steps, and Confirm has no idea where it is.
+const bitStake = 32
 
 // Learn implements [protocols.Decoder].
 func (d *decoder) Learn(t *protocols.Trial, r protocols.Register, prior protocols.Prior) (bitvec.Vector, error) {
 	d.begin(t)
-	if err := d.classes.assign(prior, t.Lab.Len(r)); err != nil {
+	n := t.Lab.Len(r)
+	if err := d.classes.assign(prior, n); err != nil {
 		return bitvec.Vector{}, err
 	}
-	d.cascade.coins = *rand.NewPCG(t.Coins.Uint64(), t.Coins.Uint64())
+	d.limits = limitsFor(n)
 	d.classes.sort(t.Lab, r)
-	x := d.learn(0, r, d.classes.runs, stake)
+	x := d.learn(0, r, d.classes.runs, bitStake)
 	x = d.classes.unsort(t.Lab, r, x)
 	if d.err != nil {
 		return bitvec.Vector{}, d.err
@@ -57,9 +58,11 @@ func (d *decoder) Learn(t *protocols.Trial, r protocols.Register, prior protocol
 	return x, nil
 }
 
-// Overhead implements [protocols.Decoder].
+// Overhead implements [protocols.Decoder]. It is 0.35 × information^(5/8), a fit
+// to the measured waste, which includes what wrong bits cost in Confirm.
 func (*decoder) Overhead(information float64) float64 {
-	return 0.8 * math.Sqrt(max(information, 0))
+	root := math.Sqrt(max(information, 0))
+	return float64(0.35 * root * math.Sqrt(math.Sqrt(root)))
 }
 
 func (d *decoder) begin(t *protocols.Trial) {
@@ -67,54 +70,5 @@ func (d *decoder) begin(t *protocols.Trial) {
 		d.trial, d.doubt = t, 0
 	}
 	d.lab, d.err, d.asked = t.Lab, nil, 0
-}
-
-// A link asks a lab for checks. After an error it answers with zeros, so that
-// its callers run to their ends and put the register together again.
-type link struct {
-	lab   protocols.Lab
-	err   error
-	asked int // checks in this call of Learn or Confirm
-	all   bitvec.Vector
-}
-
-// ask returns the outcomes of the checks, in one round.
-func (l *link) ask(r protocols.Register, checks protocols.Checks) bitvec.Vector {
-	n := checks.Len()
-	if n > 0 && l.err == nil {
-		var outcomes bitvec.Vector
-		if outcomes, l.err = l.lab.AEM(r, checks); l.err == nil {
-			l.asked += n
-			return outcomes
-		}
-	}
-	return bitvec.New(n)
-}
-
-// read returns the X errors of the n pairs of r, for a check each.
-func (l *link) read(r protocols.Register, n int) bitvec.Vector {
-	zero(&l.all, n)
-	l.all.Not()
-	return l.ask(r, protocols.Checks{Each: l.all})
-}
-
-// contradict records that no string explains the outcomes.
-func (l *link) contradict() {
-	if l.err == nil {
-		l.err = protocols.ErrContradiction
-	}
-}
-
-// zero makes v a vector of n zeros.
-func zero(v *bitvec.Vector, n int) {
-	v.Resize(0)
-	v.Resize(n)
-}
-
-// resized returns s with length n and any contents.
-func resized[T any](s []T, n int) []T {
-	if cap(s) < n {
-		return make([]T, n, n+n/4)
-	}
-	return s[:n]
+	d.coins.Seed(t.Coins.Uint64(), t.Coins.Uint64())
 }

@@ -15,13 +15,13 @@ const patience = 48
 // Each try sifts a random half of one plane, so no pattern of errors can hide.
 func (d *decoder) repair(r protocols.Register, n int) bool {
 	half, cells := &d.seal.half, [2]int{1, 1}
-	limit := d.asked + n
+	limit := d.asked + n + n/2
 	for p, idle := planeX, 0; idle < patience; p = planeZ - p {
-		d.toss(half, n)
+		toss(half, n, &d.coins)
 		most := 0
 		// Errors come in pairs: if this half holds one, the other is worth a look.
 		for range 2 {
-			if d.asked+cells[p] > limit {
+			if d.asked > limit || cells[p] > max(1, n/16) {
 				return false
 			}
 			found := d.mend(r, p, *half, cells[p])

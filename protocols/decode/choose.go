@@ -1,0 +1,116 @@
+package decode
+
+import (
+	"math"
+
+	"example.com/ebit/protocols"
+	"example.com/ebit/tableau/bitvec"
+)
+
+const (
+	// fairFrom is the prior from which a bit is always read, wasting under 0.07% of a check.
+	fairFrom = 0.485
+	// shortBits is the length up to which halving saves no time.
+	shortBits = 128
+	// negligible is a number of checks that is not worth any work to save.
+	negligible = 0.1
+)
+
+// limits say which strings Cascade takes. Halving wastes fewer checks and less
+// time, but each string that it splits off takes rounds of its own.
+type limits struct {
+	bits  int     // the longest string
+	waste float64 // the most checks that halving might still save
+}
+
+// limitsFor returns the limits for the parts of a string of n bits. They grow
+// as √n, so that both the waste and the rounds for each bit fall with n.
+func limitsFor(n int) limits {
+	root := math.Sqrt(float64(n))
+	return limits{bits: int(max(1024, 4*root)), waste: max(5, root/64)}
+}
+
+// learn returns the likely X errors of r, whose prior is runs and in which each
+// wrong bit costs stake checks. The result lasts until the next call.
+func (d *decoder) learn(depth int, r protocols.Register, runs []run, stake float64) bitvec.Vector {
+	lv, n := d.level(depth), length(runs)
+	doubtful, ignored := triage(runs, stake)
+	d.doubt += ignored
+	switch {
+	case len(doubtful) == 0 || d.err != nil:
+		zero(&lv.x, n)
+	case len(doubtful) < len(runs):
+		zeros := d.lab.Cut(r, length(doubtful))
+		lv.x.CopyFrom(d.choose(depth+1, r, doubtful, stake))
+		lv.x.Resize(n)
+		d.lab.Join(r, zeros)
+	default:
+		return d.choose(depth, r, runs, stake)
+	}
+	return lv.x
+}
+
+// triage returns the runs that are worth checks, and the expected number of
+// ones in the rest, which is best taken for zeros.
+func triage(runs []run, stake float64) (doubtful []run, ignored float64) {
+	doubtful, ones := runs, 0.0
+	for i := len(runs) - 1; i >= 0; i-- {
+		ones += runs[i].ones()
+		// A run can join in the checks of others for free, but a whole string must save one.
+		if loss := ones * stake; loss < negligible/4 || i == 0 && loss < 1 {
+			doubtful, ignored = runs[:i], ones
+		}
+	}
+	return doubtful, ignored
+}
+
+// choose learns a string by reading it, by Cascade or by halving.
+func (d *decoder) choose(depth int, r protocols.Register, runs []run, stake float64) bitvec.Vector {
+	n, fair := length(runs), 0
+	for fair < len(runs) && d.limits.fair(runs[fair].p, n) {
+		fair++
+	}
+	head := length(runs[:fair])
+	switch {
+	case head == n:
+		return d.read(r, n)
+	case head <= shortBits && d.limits.allow(runs, stake):
+		x, sure := d.cascade.learn(&d.link, r, runs, stake)
+		if !sure {
+			d.doubt = 1
+		}
+		return x
+	case head > 0:
+		lv, rest := d.level(depth), d.lab.Cut(r, head)
+		lv.x.CopyFrom(d.read(r, head))
+		lv.x.Append(d.learn(depth+1, rest, runs[fair:], stake))
+		d.lab.Join(r, rest)
+		return lv.x
+	default:
+		d.doubt = 1
+		return d.halve(depth, r, runs, stake)
+	}
+}
+
+// fair reports whether bits of prior p, in a string of n, are best read one by one.
+func (l limits) fair(p float64, n int) bool {
+	return p >= fairFrom || 1-firstBias <= 2*p && float64(n)*readingWaste(p) < l.waste
+}
+
+// readingWaste is 1 − h(p), for p near 1/2.
+func readingWaste(p float64) float64 { return 2.9 * (0.5 - p) * (0.5 - p) }
+
+// allow reports whether Cascade suits a string better than halving.
+func (l limits) allow(runs []run, stake float64) bool {
+	var doubles, waste float64
+	for _, r := range runs {
+		doubles += float64(r.ones() * r.p / 2)
+		// Cascade wastes about a check for each two ones that meet in a block, and
+		// halving saves that where they are partners. A sparse string must be halved
+		// often to gain, and in a nearly fair one the blocks are single bits.
+		waste += float64(float64(r.n) * min(max(r.p*r.p/2, r.p/10), readingWaste(r.p)))
+	}
+	// Halving is free while two ones are unlikely to be partners.
+	n, free := length(runs), 2*doubles*stake < negligible
+	return waste < l.waste && (n <= shortBits || n <= l.bits && !free)
+}

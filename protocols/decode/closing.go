@@ -1,0 +1,106 @@
+package decode
+
+import (
+	"math/bits"
+	"slices"
+
+	"example.com/ebit/protocols"
+	"example.com/ebit/tableau/bitvec"
+)
+
+// closing is a few random checks, which catch what the passes miss. They are
+// asked before the last bisections, while their outcomes are still uniform, and
+// so are not wasted: they single out the last wrong bits.
+type closing struct {
+	masks []protocols.DenseCheck
+	// Bit k of syndrome says that the guess fails check k, and bit k of a
+	// signature that check k includes that bit.
+	syndrome   uint16
+	signatures []uint16
+	// boost multiplies the odds of a bit that alone explains every outcome.
+	boost float32
+	// larger is the expected number of sets of four or more wrong bits that the passes miss.
+	larger float32
+
+	pursuing bool
+	hints    []float32 // for each bit, the odds that it has a wrong partner
+	table    [1 << maxClosing]float32
+}
+
+const maxClosing = 12
+
+// drawClosing draws as many checks as are worth their cost, given the expected
+// numbers of pairs and of rings that the passes will miss.
+func (c *cascade) drawClosing(pairs, rings float32, stake float64) {
+	c.larger = rings + float32(pairs*pairs/2)
+	// Each check halves the expected number of wrong bits: two in a pair, and four in a larger set.
+	count := 0
+	for loss := float64(pairs+c.larger+c.larger) * stake; loss > 1 && count < maxClosing; loss /= 2 {
+		count++
+	}
+	c.masks = slices.Grow(c.masks[:0], count)[:count]
+	for k := range c.masks {
+		toss(&c.masks[k].X, len(c.odds), &c.coins)
+	}
+	c.boost = 1 + float32(int(1)<<count)/(pairs+c.larger)
+}
+
+// hearClosing takes the outcomes of the closing checks, from position at.
+func (c *cascade) hearClosing(outcomes bitvec.Vector, at int) {
+	for k, mask := range c.masks {
+		if outcomes.Bit(at+k) != mask.X.Dot(c.guess) {
+			c.syndrome |= 1 << k
+		}
+	}
+	if len(c.masks) == 0 || c.syndrome == 0 && c.oddBlocks == 0 {
+		return
+	}
+	c.signatures = resized(c.signatures, len(c.odds))
+	clear(c.signatures)
+	for k, mask := range c.masks {
+		for i := range mask.X.Indices() {
+			c.signatures[i] |= 1 << k
+		}
+	}
+}
+
+// pursue bisects a closing check that fails when all blocks are even.
+func (c *cascade) pursue() {
+	c.hint()
+	check := c.masks[bits.TrailingZeros16(c.syndrome)].X
+	p := c.addPass()
+	clear(p.blockOf)
+	members, id := p.order[:0], int32(len(c.blocks))
+	for i := range check.Indices() {
+		members, p.blockOf[i] = append(members, int32(i)), id
+	}
+	c.addBlock(block{bits: members, mass: 0.5, pass: int32(len(c.passes) - 1), odd: true})
+	c.oddBlocks, c.waiting, c.pursuing = 1, append(c.waiting[:0], id), true
+	c.settle()
+}
+
+// hint finds the pairs that would explain the syndrome: two bits that share
+// their blocks in the first two passes, and whose signatures add up to it.
+func (c *cascade) hint() {
+	c.hints = resized(c.hints, len(c.odds))
+	second := c.passes[min(1, len(c.passes)-1)].blockOf
+	key := func(i int32) uint16 { return (c.signatures[i] ^ uint16(second[i]*0x9e5)) % (1 << maxClosing) }
+	// Larger sets could be anywhere, and have this syndrome as often as any other.
+	anywhere := c.larger / float32(int(1)<<len(c.masks)) / max(c.pairs(), leastOdds)
+	for id := 1; id < len(c.blocks); id++ {
+		b := &c.blocks[id]
+		if b.pass != 0 {
+			continue
+		}
+		for _, i := range b.bits {
+			c.table[key(i)] += c.odds[i]
+		}
+		floor := float32(anywhere*c.factors[id]) + 1e-20
+		for _, i := range b.bits {
+			c.hints[i] = c.table[key(i)^c.syndrome] + floor
+		}
+		for _, i := range b.bits {
+			c.table[key(i)] = 0
+		}
+	}
+}

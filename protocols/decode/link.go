@@ -1,0 +1,78 @@
+package decode
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"example.com/ebit/protocols"
+	"example.com/ebit/tableau/bitvec"
+)
+
+// A link asks a lab for checks, during one call of Learn or Confirm. After an
+// error it answers with zeros, so that its callers run to their ends and put
+// the register together again.
+type link struct {
+	lab   protocols.Lab
+	coins rand.PCG // seeded from the trial's, and cheaper to draw from
+	err   error
+	asked int // checks so far
+	all   bitvec.Vector
+}
+
+// ask returns the outcomes of the checks, in one round.
+func (l *link) ask(r protocols.Register, checks protocols.Checks) bitvec.Vector {
+	n := checks.Len()
+	if n > 0 && l.err == nil {
+		var outcomes bitvec.Vector
+		if outcomes, l.err = l.lab.AEM(r, checks); l.err == nil {
+			l.asked += n
+			return outcomes
+		}
+	}
+	return bitvec.New(n)
+}
+
+// read returns the X errors of the n pairs of r, for a check each.
+func (l *link) read(r protocols.Register, n int) bitvec.Vector {
+	zero(&l.all, n)
+	l.all.Not()
+	return l.ask(r, protocols.Checks{Each: l.all})
+}
+
+// add XORs the X errors of firsts into those of seconds, and is its own inverse.
+// They have n pairs together. If n is odd, the last of seconds has no partner.
+func (l *link) add(firsts, seconds protocols.Register, n int) {
+	if n%2 == 0 {
+		l.lab.CX(firsts, seconds)
+		return
+	}
+	last := l.lab.Cut(seconds, n/2)
+	l.lab.CX(firsts, seconds)
+	l.lab.Join(seconds, last)
+}
+
+// contradict records that no string explains the outcomes.
+func (l *link) contradict() {
+	if l.err == nil {
+		l.err = protocols.ErrContradiction
+	}
+}
+
+// zero makes v a vector of n zeros.
+func zero(v *bitvec.Vector, n int) {
+	v.Resize(0)
+	v.Resize(n)
+}
+
+// toss makes v a vector of n random bits.
+func toss(v *bitvec.Vector, n int, coins protocols.Source) {
+	v.Resize((n + 63) &^ 63)
+	words := v.Words()
+	for i := range words {
+		words[i] = coins.Uint64()
+	}
+	v.Resize(n)
+}
+
+// resized returns a slice of n elements, in the storage of s if that has room.
+func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
