@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/ebit/sim/kernelbench"
-	"example.com/ebit/tableau/bitvec"
 )
 
 func init() { commands = append(commands, newBenchCommand) }
@@ -57,7 +56,7 @@ takes about a minute; Ctrl-C prints the results so far.`,
 				}
 				config.Sizes = append(config.Sizes, size)
 			}
-			if err := errors.Join(bitvec.CheckEnvironment(), config.Validate()); err != nil {
+			if err := config.Validate(); err != nil {
 				return badInput(err)
 			}
 			report, err := kernelbench.Run(cmd.Context(), config)

@@ -680,14 +680,28 @@ DATA lowNibbles<>+24(SB)/8, $0x0f0f0f0f0f0f0f0f
 GLOBL lowNibbles<>(SB), RODATA|NOPTR, $32
 
 // func countAVX2(a []uint64) int
-// Requires: AVX, AVX2, MMX+, POPCNT
+// Requires: AVX, AVX2, POPCNT
 TEXT ·countAVX2(SB), NOSPLIT, $0-32
-	MOVQ    a_base+0(FP), AX
-	MOVQ    a_len+8(FP), CX
-	XORL    DX, DX
+	MOVQ    a_base+0(FP), CX
+	MOVQ    a_len+8(FP), DX
 	XORL    BX, BX
-	CMPQ    CX, $0x00000060
+	XORL    SI, SI
+	CMPQ    DX, $0x00000060
 	JB      short
+	MOVQ    DX, AX
+	XORL    DX, DX
+	MOVQ    $0x00000060, DI
+	DIVQ    DI
+	MOVQ    DX, DX
+	IMUL3Q  $0x000000c0, AX, DI
+	MOVQ    CX, R8
+	ADDQ    DI, CX
+	MOVQ    CX, R9
+	ADDQ    DI, CX
+	MOVQ    CX, R10
+	ADDQ    DI, CX
+	MOVQ    CX, R11
+	ADDQ    DI, CX
 	VMOVDQU nibbleCounts<>+0(SB), Y0
 	VMOVDQU lowNibbles<>+0(SB), Y1
 	VPXOR   Y2, Y2, Y2
@@ -696,223 +710,209 @@ TEXT ·countAVX2(SB), NOSPLIT, $0-32
 	VPXOR   Y5, Y5, Y5
 	VPXOR   Y6, Y6, Y6
 	VPXOR   Y7, Y7, Y7
-	CMPQ    CX, $0x00000060
-	JB      tree_done
 
 tree:
-	PREFETCHT0 4096(AX)
-	PREFETCHT0 4160(AX)
-	PREFETCHT0 4224(AX)
-	PREFETCHT0 4288(AX)
-	PREFETCHT0 4352(AX)
-	PREFETCHT0 4416(AX)
-	PREFETCHT0 4480(AX)
-	PREFETCHT0 4544(AX)
-	PREFETCHT0 4608(AX)
-	PREFETCHT0 4672(AX)
-	PREFETCHT0 4736(AX)
-	PREFETCHT0 4800(AX)
-	VMOVDQU    (AX), Y8
-	VMOVDQU    32(AX), Y9
-	MOVQ       64(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, DX
-	MOVQ       72(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, BX
-	MOVQ       80(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, DX
-	MOVQ       88(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, BX
-	VPXOR      Y8, Y9, Y10
-	VPAND      Y8, Y9, Y8
-	VPAND      Y10, Y3, Y9
-	VPOR       Y8, Y9, Y8
-	VPXOR      Y10, Y3, Y3
-	VMOVDQU    96(AX), Y9
-	VMOVDQU    128(AX), Y10
-	MOVQ       160(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, DX
-	MOVQ       168(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, BX
-	MOVQ       176(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, DX
-	MOVQ       184(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, BX
-	VPXOR      Y9, Y10, Y11
-	VPAND      Y9, Y10, Y9
-	VPAND      Y11, Y3, Y10
-	VPOR       Y9, Y10, Y9
-	VPXOR      Y11, Y3, Y3
-	VPXOR      Y8, Y9, Y10
-	VPAND      Y8, Y9, Y8
-	VPAND      Y10, Y4, Y9
-	VPOR       Y8, Y9, Y8
-	VPXOR      Y10, Y4, Y4
-	VMOVDQU    192(AX), Y9
-	VMOVDQU    224(AX), Y10
-	MOVQ       256(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, DX
-	MOVQ       264(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, BX
-	MOVQ       272(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, DX
-	MOVQ       280(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, BX
-	VPXOR      Y9, Y10, Y11
-	VPAND      Y9, Y10, Y9
-	VPAND      Y11, Y3, Y10
-	VPOR       Y9, Y10, Y9
-	VPXOR      Y11, Y3, Y3
-	VMOVDQU    288(AX), Y10
-	VMOVDQU    320(AX), Y11
-	MOVQ       352(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, DX
-	MOVQ       360(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, BX
-	MOVQ       368(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, DX
-	MOVQ       376(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, BX
-	VPXOR      Y10, Y11, Y12
-	VPAND      Y10, Y11, Y10
-	VPAND      Y12, Y3, Y11
-	VPOR       Y10, Y11, Y10
-	VPXOR      Y12, Y3, Y3
-	VPXOR      Y9, Y10, Y11
-	VPAND      Y9, Y10, Y9
-	VPAND      Y11, Y4, Y10
-	VPOR       Y9, Y10, Y9
-	VPXOR      Y11, Y4, Y4
-	VPXOR      Y8, Y9, Y10
-	VPAND      Y8, Y9, Y8
-	VPAND      Y10, Y5, Y9
-	VPOR       Y8, Y9, Y8
-	VPXOR      Y10, Y5, Y5
-	VMOVDQU    384(AX), Y9
-	VMOVDQU    416(AX), Y10
-	MOVQ       448(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, DX
-	MOVQ       456(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, BX
-	MOVQ       464(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, DX
-	MOVQ       472(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, BX
-	VPXOR      Y9, Y10, Y11
-	VPAND      Y9, Y10, Y9
-	VPAND      Y11, Y3, Y10
-	VPOR       Y9, Y10, Y9
-	VPXOR      Y11, Y3, Y3
-	VMOVDQU    480(AX), Y10
-	VMOVDQU    512(AX), Y11
-	MOVQ       544(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, DX
-	MOVQ       552(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, BX
-	MOVQ       560(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, DX
-	MOVQ       568(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, BX
-	VPXOR      Y10, Y11, Y12
-	VPAND      Y10, Y11, Y10
-	VPAND      Y12, Y3, Y11
-	VPOR       Y10, Y11, Y10
-	VPXOR      Y12, Y3, Y3
-	VPXOR      Y9, Y10, Y11
-	VPAND      Y9, Y10, Y9
-	VPAND      Y11, Y4, Y10
-	VPOR       Y9, Y10, Y9
-	VPXOR      Y11, Y4, Y4
-	VMOVDQU    576(AX), Y10
-	VMOVDQU    608(AX), Y11
-	MOVQ       640(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, DX
-	MOVQ       648(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, BX
-	MOVQ       656(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, DX
-	MOVQ       664(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, BX
-	VPXOR      Y10, Y11, Y12
-	VPAND      Y10, Y11, Y10
-	VPAND      Y12, Y3, Y11
-	VPOR       Y10, Y11, Y10
-	VPXOR      Y12, Y3, Y3
-	VMOVDQU    672(AX), Y11
-	VMOVDQU    704(AX), Y12
-	MOVQ       736(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, DX
-	MOVQ       744(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, BX
-	MOVQ       752(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, DX
-	MOVQ       760(AX), SI
-	POPCNTQ    SI, SI
-	ADDQ       SI, BX
-	VPXOR      Y11, Y12, Y13
-	VPAND      Y11, Y12, Y11
-	VPAND      Y13, Y3, Y12
-	VPOR       Y11, Y12, Y11
-	VPXOR      Y13, Y3, Y3
-	VPXOR      Y10, Y11, Y12
-	VPAND      Y10, Y11, Y10
-	VPAND      Y12, Y4, Y11
-	VPOR       Y10, Y11, Y10
-	VPXOR      Y12, Y4, Y4
-	VPXOR      Y9, Y10, Y11
-	VPAND      Y9, Y10, Y9
-	VPAND      Y11, Y5, Y10
-	VPOR       Y9, Y10, Y9
-	VPXOR      Y11, Y5, Y5
-	VPXOR      Y8, Y9, Y10
-	VPAND      Y8, Y9, Y8
-	VPAND      Y10, Y6, Y9
-	VPOR       Y8, Y9, Y8
-	VPXOR      Y10, Y6, Y6
-	VPAND      Y1, Y8, Y9
-	VPSRLQ     $0x04, Y8, Y8
-	VPAND      Y1, Y8, Y8
-	VPSHUFB    Y9, Y0, Y9
-	VPSHUFB    Y8, Y0, Y8
-	VPADDB     Y9, Y8, Y8
-	VPSADBW    Y2, Y8, Y8
-	VPADDQ     Y8, Y7, Y7
-	ADDQ       $0x00000300, AX
-	SUBQ       $0x00000060, CX
-	CMPQ       CX, $0x00000060
-	JAE        tree
-
-tree_done:
+	VMOVDQU      (R8), Y8
+	VMOVDQU      32(R8), Y9
+	MOVQ         64(R8), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, BX
+	MOVQ         72(R8), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, SI
+	MOVQ         80(R8), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, BX
+	MOVQ         88(R8), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, SI
+	VPXOR        Y8, Y9, Y10
+	VPAND        Y8, Y9, Y8
+	VPAND        Y10, Y3, Y9
+	VPOR         Y8, Y9, Y8
+	VPXOR        Y10, Y3, Y3
+	VMOVDQU      (R9), Y9
+	VMOVDQU      32(R9), Y10
+	MOVQ         64(R9), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, BX
+	MOVQ         72(R9), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, SI
+	MOVQ         80(R9), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, BX
+	MOVQ         88(R9), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, SI
+	VPXOR        Y9, Y10, Y11
+	VPAND        Y9, Y10, Y9
+	VPAND        Y11, Y3, Y10
+	VPOR         Y9, Y10, Y9
+	VPXOR        Y11, Y3, Y3
+	VPXOR        Y8, Y9, Y10
+	VPAND        Y8, Y9, Y8
+	VPAND        Y10, Y4, Y9
+	VPOR         Y8, Y9, Y8
+	VPXOR        Y10, Y4, Y4
+	VMOVDQU      (R10), Y9
+	VMOVDQU      32(R10), Y10
+	MOVQ         64(R10), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, BX
+	MOVQ         72(R10), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, SI
+	MOVQ         80(R10), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, BX
+	MOVQ         88(R10), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, SI
+	VPXOR        Y9, Y10, Y11
+	VPAND        Y9, Y10, Y9
+	VPAND        Y11, Y3, Y10
+	VPOR         Y9, Y10, Y9
+	VPXOR        Y11, Y3, Y3
+	VMOVDQU      (R11), Y10
+	VMOVDQU      32(R11), Y11
+	MOVQ         64(R11), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, BX
+	MOVQ         72(R11), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, SI
+	MOVQ         80(R11), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, BX
+	MOVQ         88(R11), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, SI
+	VPXOR        Y10, Y11, Y12
+	VPAND        Y10, Y11, Y10
+	VPAND        Y12, Y3, Y11
+	VPOR         Y10, Y11, Y10
+	VPXOR        Y12, Y3, Y3
+	VPXOR        Y9, Y10, Y11
+	VPAND        Y9, Y10, Y9
+	VPAND        Y11, Y4, Y10
+	VPOR         Y9, Y10, Y9
+	VPXOR        Y11, Y4, Y4
+	VPXOR        Y8, Y9, Y10
+	VPAND        Y8, Y9, Y8
+	VPAND        Y10, Y5, Y9
+	VPOR         Y8, Y9, Y8
+	VPXOR        Y10, Y5, Y5
+	VMOVDQU      96(R8), Y9
+	VMOVDQU      128(R8), Y10
+	MOVQ         160(R8), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, BX
+	MOVQ         168(R8), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, SI
+	MOVQ         176(R8), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, BX
+	MOVQ         184(R8), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, SI
+	VPXOR        Y9, Y10, Y11
+	VPAND        Y9, Y10, Y9
+	VPAND        Y11, Y3, Y10
+	VPOR         Y9, Y10, Y9
+	VPXOR        Y11, Y3, Y3
+	VMOVDQU      96(R9), Y10
+	VMOVDQU      128(R9), Y11
+	MOVQ         160(R9), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, BX
+	MOVQ         168(R9), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, SI
+	MOVQ         176(R9), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, BX
+	MOVQ         184(R9), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, SI
+	VPXOR        Y10, Y11, Y12
+	VPAND        Y10, Y11, Y10
+	VPAND        Y12, Y3, Y11
+	VPOR         Y10, Y11, Y10
+	VPXOR        Y12, Y3, Y3
+	VPXOR        Y9, Y10, Y11
+	VPAND        Y9, Y10, Y9
+	VPAND        Y11, Y4, Y10
+	VPOR         Y9, Y10, Y9
+	VPXOR        Y11, Y4, Y4
+	VMOVDQU      96(R10), Y10
+	VMOVDQU      128(R10), Y11
+	MOVQ         160(R10), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, BX
+	MOVQ         168(R10), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, SI
+	MOVQ         176(R10), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, BX
+	MOVQ         184(R10), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, SI
+	VPXOR        Y10, Y11, Y12
+	VPAND        Y10, Y11, Y10
+	VPAND        Y12, Y3, Y11
+	VPOR         Y10, Y11, Y10
+	VPXOR        Y12, Y3, Y3
+	VMOVDQU      96(R11), Y11
+	VMOVDQU      128(R11), Y12
+	MOVQ         160(R11), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, BX
+	MOVQ         168(R11), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, SI
+	MOVQ         176(R11), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, BX
+	MOVQ         184(R11), DI
+	POPCNTQ      DI, DI
+	ADDQ         DI, SI
+	VPXOR        Y11, Y12, Y13
+	VPAND        Y11, Y12, Y11
+	VPAND        Y13, Y3, Y12
+	VPOR         Y11, Y12, Y11
+	VPXOR        Y13, Y3, Y3
+	VPXOR        Y10, Y11, Y12
+	VPAND        Y10, Y11, Y10
+	VPAND        Y12, Y4, Y11
+	VPOR         Y10, Y11, Y10
+	VPXOR        Y12, Y4, Y4
+	VPXOR        Y9, Y10, Y11
+	VPAND        Y9, Y10, Y9
+	VPAND        Y11, Y5, Y10
+	VPOR         Y9, Y10, Y9
+	VPXOR        Y11, Y5, Y5
+	VPXOR        Y8, Y9, Y10
+	VPAND        Y8, Y9, Y8
+	VPAND        Y10, Y6, Y9
+	VPOR         Y8, Y9, Y8
+	VPXOR        Y10, Y6, Y6
+	VPAND        Y1, Y8, Y9
+	VPSRLQ       $0x04, Y8, Y8
+	VPAND        Y1, Y8, Y8
+	VPSHUFB      Y9, Y0, Y9
+	VPSHUFB      Y8, Y0, Y8
+	VPADDB       Y9, Y8, Y8
+	VPSADBW      Y2, Y8, Y8
+	VPADDQ       Y8, Y7, Y7
+	ADDQ         $0x000000c0, R8
+	ADDQ         $0x000000c0, R9
+	ADDQ         $0x000000c0, R10
+	ADDQ         $0x000000c0, R11
+	DECQ         AX
+	JNZ          tree
 	VPADDQ       Y7, Y7, Y7
 	VPAND        Y1, Y6, Y8
 	VPSRLQ       $0x04, Y6, Y6
@@ -953,60 +953,60 @@ tree_done:
 	VPADDQ       X0, X7, X7
 	VPUNPCKHQDQ  X7, X7, X0
 	VPADDQ       X0, X7, X7
-	VMOVQ        X7, SI
-	ADDQ         SI, DX
+	VMOVQ        X7, AX
+	ADDQ         AX, BX
 	VZEROUPPER
 
 short:
-	CMPQ CX, $0x00000008
+	CMPQ DX, $0x00000008
 	JB   unrolled_done
 
 unrolled:
-	MOVQ    (AX), SI
-	POPCNTQ SI, SI
-	ADDQ    SI, DX
-	MOVQ    8(AX), SI
-	POPCNTQ SI, SI
-	ADDQ    SI, BX
-	MOVQ    16(AX), SI
-	POPCNTQ SI, SI
-	ADDQ    SI, DX
-	MOVQ    24(AX), SI
-	POPCNTQ SI, SI
-	ADDQ    SI, BX
-	MOVQ    32(AX), SI
-	POPCNTQ SI, SI
-	ADDQ    SI, DX
-	MOVQ    40(AX), SI
-	POPCNTQ SI, SI
-	ADDQ    SI, BX
-	MOVQ    48(AX), SI
-	POPCNTQ SI, SI
-	ADDQ    SI, DX
-	MOVQ    56(AX), SI
-	POPCNTQ SI, SI
-	ADDQ    SI, BX
-	ADDQ    $0x00000040, AX
-	SUBQ    $0x00000008, CX
-	CMPQ    CX, $0x00000008
+	MOVQ    (CX), AX
+	POPCNTQ AX, AX
+	ADDQ    AX, BX
+	MOVQ    8(CX), AX
+	POPCNTQ AX, AX
+	ADDQ    AX, SI
+	MOVQ    16(CX), AX
+	POPCNTQ AX, AX
+	ADDQ    AX, BX
+	MOVQ    24(CX), AX
+	POPCNTQ AX, AX
+	ADDQ    AX, SI
+	MOVQ    32(CX), AX
+	POPCNTQ AX, AX
+	ADDQ    AX, BX
+	MOVQ    40(CX), AX
+	POPCNTQ AX, AX
+	ADDQ    AX, SI
+	MOVQ    48(CX), AX
+	POPCNTQ AX, AX
+	ADDQ    AX, BX
+	MOVQ    56(CX), AX
+	POPCNTQ AX, AX
+	ADDQ    AX, SI
+	ADDQ    $0x00000040, CX
+	SUBQ    $0x00000008, DX
+	CMPQ    DX, $0x00000008
 	JAE     unrolled
 
 unrolled_done:
-	CMPQ CX, $0x00000001
+	CMPQ DX, $0x00000001
 	JB   words_done
 
 words:
-	MOVQ    (AX), SI
-	POPCNTQ SI, SI
-	ADDQ    SI, DX
-	ADDQ    $0x00000008, AX
-	SUBQ    $0x00000001, CX
-	CMPQ    CX, $0x00000001
+	MOVQ    (CX), AX
+	POPCNTQ AX, AX
+	ADDQ    AX, BX
+	ADDQ    $0x00000008, CX
+	SUBQ    $0x00000001, DX
+	CMPQ    DX, $0x00000001
 	JAE     words
 
 words_done:
-	ADDQ BX, DX
-	MOVQ DX, ret+24(FP)
+	ADDQ SI, BX
+	MOVQ BX, ret+24(FP)
 	RET
 
 // func extractBMI2(dst []uint64, src []uint64, mask []uint64, invert uint64)

@@ -13,10 +13,14 @@ func countKernel() {
 	const (
 		depth       = 4 // a step adds 2^depth vectors
 		scalarShare = 4 // words for POPCNT beside each two vectors
-		step        = (2*vectorWords + scalarShare) << (depth - 1)
+		pieceBytes  = 2*vectorBytes + scalarShare*wordBytes
+		pieces      = 1 << (depth - 1)
+		step        = pieces * pieceBytes / wordBytes
 
-		lineBytes     = 64
-		prefetchBytes = 4096 // a page ahead, where the CPU's own prefetcher stops
+		// One stream of reads cannot keep the memory busy, so a step takes its
+		// pieces from several parts of the slice.
+		streams     = 4
+		streamBytes = pieces / streams * pieceBytes
 	)
 	nibbleCounts := constant("nibbleCounts", 0x0302020102010100, 0x0403030203020201, 0x0302020102010100, 0x0403030203020201)
 	lowNibbles := repeated("lowNibbles", 0x0f0f0f0f0f0f0f0f)
@@ -34,6 +38,18 @@ func countKernel() {
 	CMPQ(left, U32(step))
 	JB(LabelRef("short"))
 
+	MOVQ(left, RAX)
+	XORL(EDX, EDX)
+	DIVQ(copyScalar(U32(step)))
+	steps, span := copyScalar(RAX), GP64()
+	MOVQ(RDX, left)
+	IMUL3Q(U32(streamBytes), steps, span)
+	var parts [streams]Mem
+	for i := range parts {
+		parts[i] = Mem{Base: copyScalar(a.Base)}
+		ADDQ(span, a.Base)
+	}
+
 	table, low, zero := loadVector(nibbleCounts), loadVector(lowNibbles), zeroVector()
 	countLanes := func(v VecVirtual) VecVirtual {
 		lows, highs := and(low, v), and(low, apply(VPSRLQ, U8(4), v))
@@ -45,16 +61,17 @@ func countKernel() {
 		digits[k] = zeroVector()
 	}
 	// carry adds the next 2^(k+1) vectors, and returns the carry out of digit k.
-	next := a
+	piece := 0
 	var carry func(k int) VecVirtual
 	carry = func(k int) VecVirtual {
 		var p, q VecVirtual
 		if k > 0 {
 			p, q = carry(k-1), carry(k-1)
 		} else {
+			next := parts[piece%streams].Offset(piece / streams * pieceBytes)
+			piece++
 			p, q = loadVector(next), loadVector(next.Offset(vectorBytes))
 			countWords(next.Offset(2*vectorBytes), scalarShare)
-			next = next.Offset(2*vectorBytes + scalarShare*wordBytes)
 		}
 		odd := xor(p, q)
 		out := apply(vexOnly(VPOR), and(p, q), and(odd, digits[k]))
@@ -62,12 +79,13 @@ func countKernel() {
 		return out
 	}
 	sum := zeroVector()
-	sweep("tree", step, left, []Mem{a}, func() {
-		for line := 0; line < step*wordBytes; line += lineBytes {
-			PREFETCHT0(a.Offset(prefetchBytes + line))
-		}
-		VPADDQ(countLanes(carry(depth-1)), sum, sum)
-	})
+	Label("tree")
+	VPADDQ(countLanes(carry(depth-1)), sum, sum)
+	for _, part := range parts {
+		ADDQ(U32(streamBytes), part.Base)
+	}
+	DECQ(steps)
+	JNZ(LabelRef("tree"))
 	for k := depth - 1; k >= 0; k-- {
 		VPADDQ(sum, sum, sum)
 		VPADDQ(countLanes(digits[k]), sum, sum)
