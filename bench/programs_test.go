@@ -1,0 +1,33 @@
+package bench
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+	"time"
+)
+
+// programs returns the paths of Stim and of a freshly built ebit. Without Stim
+// it skips the benchmark.
+func programs(b *testing.B) (stim, ebit string) {
+	if stim = os.Getenv("STIM"); stim == "" {
+		b.Skip("skipped: STIM names no Stim binary")
+	}
+	ebit = filepath.Join(b.TempDir(), "ebit.exe")
+	if out, err := exec.CommandContext(b.Context(), "go", "build", "-o", ebit, "../cmd/ebit").CombinedOutput(); err != nil {
+		b.Fatalf("building ebit: %v\n%s", err, out)
+	}
+	return stim, ebit
+}
+
+// cpuTime runs a program on one core, and returns its user and system time,
+// start-up included. That varies less with the machine's load than the clock.
+func cpuTime(b *testing.B, program string, args ...string) time.Duration {
+	cmd := exec.CommandContext(b.Context(), program, args...)
+	cmd.Env, cmd.Stderr = append(os.Environ(), "GOMAXPROCS=1"), b.Output()
+	if err := cmd.Run(); err != nil {
+		b.Fatalf("%s: %v", cmd, err)
+	}
+	return cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
+}
