@@ -157,7 +157,7 @@ func replayTrace(t testing.TB, trace []byte) lab.Verdict {
 			n := int(event.Pairs.(float64))
 			o = newOutsider(t, bitvec.New(n), bitvec.New(n))
 			o.correct(event.X, event.Z)
-		case "correct":
+		case "correct", "fault":
 			o.correct(event.X, event.Z)
 		case "discard", "step":
 		default:

@@ -37,6 +37,7 @@ type transcript interface {
 	load(title string, n int, x, z []int32)
 	gate(g tableau.Gate, pairs ...int32)
 	correct(x, z []int32)
+	fault(x, z []int32)
 	checked(by measurement, checks checkSeq, outcomes bitvec.Vector, costs Costs)
 	discard(pairs []int32)
 	step(text string, costs Costs)
@@ -175,6 +176,20 @@ func (rec *Recorder) Couple(r protocols.Register, checks protocols.Checks, onto 
 func (rec *Recorder) Correct(r protocols.Register, x, z bitvec.Vector) {
 	rec.lab.Correct(r, x, z)
 	rec.twin.Correct(rec.name(r), x, z)
+}
+
+// inject applies the Pauli gates that stand for faults of the hardware. To a lab
+// they are corrections, but a recorder calls them what they are.
+func inject(l protocols.Lab, r protocols.Register, x, z bitvec.Vector) {
+	rec, recorded := l.(*Recorder)
+	if !recorded {
+		l.Correct(r, x, z)
+		return
+	}
+	inject(rec.lab, r, x, z)
+	if e, ok := rec.twin.correct(rec.name(r), x, z); ok && (!x.IsZero() || !z.IsZero()) {
+		rec.tap.fault(under(nil, e.pairs, x), under(nil, e.pairs, z))
+	}
 }
 
 // AEM implements [protocols.Lab].

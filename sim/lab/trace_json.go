@@ -45,6 +45,8 @@ func (j *jsonTranscript) load(title string, n int, x, z []int32) {
 
 func (j *jsonTranscript) correct(x, z []int32) { j.event("%s", pauliLists(`{"op":"correct"`, x, z)) }
 
+func (j *jsonTranscript) fault(x, z []int32) { j.event("%s", pauliLists(`{"op":"fault"`, x, z)) }
+
 func (j *jsonTranscript) checked(by measurement, checks checkSeq, outcomes bitvec.Vector, costs Costs) {
 	j.event(`%s,"outcomes":"%v",%s`, appendChecks(nil, by, checks), outcomes, costMembers(costs))
 }

@@ -23,13 +23,17 @@ func (s *stimTranscript) load(title string, n int, x, z []int32) {
 	s.circuit.comment("One trial on %d pairs. Of pair k, Alice holds qubit 2k and Bob qubit 2k+1.", n)
 	s.circuit.comment("Qubits %d and %d are each appended ebit in turn.", qubitOf(int32(n), alice), qubitOf(int32(n), bob))
 	s.parties = newParties(&s.circuit, n)
-	s.circuit.comment("errors")
-	s.parties.correct(x, z)
+	s.paulis("errors", x, z)
 	s.circuit.comment("protocol")
 }
 
-func (s *stimTranscript) correct(x, z []int32) {
-	s.circuit.comment("correction")
+func (s *stimTranscript) correct(x, z []int32) { s.paulis("correction", x, z) }
+
+func (s *stimTranscript) fault(x, z []int32) { s.paulis("faults", x, z) }
+
+// paulis writes Pauli gates on Bob's side, on lines of their own.
+func (s *stimTranscript) paulis(reason string, x, z []int32) {
+	s.circuit.comment("%s", reason)
 	s.parties.correct(x, z)
 	s.circuit.endLine()
 }

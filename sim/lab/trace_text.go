@@ -121,6 +121,10 @@ func (t *textTranscript) correct(x, z []int32) {
 	t.operation(nil, func() string { return "Bob applies " + paulisOn(x, z) })
 }
 
+func (t *textTranscript) fault(x, z []int32) {
+	t.operation(nil, func() string { return "hidden faults: " + paulisOn(x, z) })
+}
+
 func (t *textTranscript) checked(by measurement, checks checkSeq, outcomes bitvec.Vector, costs Costs) {
 	t.operation(&costs, func() string {
 		var equations []string
