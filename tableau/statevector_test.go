@@ -145,7 +145,7 @@ func randomProduct(rng *rand.Rand, n int) []tableau.Factor {
 func TestAgainstStateVector(t *testing.T) {
 	const n = 4
 	gates := slices.Collect(tableau.Gates())
-	for _, size := range []int{4, 63, 64, 65, 129, 257, 700, 4500} {
+	for _, size := range []int{4, 63, 64, 65, 129, 257, 700} {
 		rng := rand.New(rand.NewPCG(1, uint64(size)))
 		place := append(rng.Perm(size - 1)[:n-1], size-1)
 		placed := func(product []tableau.Factor) []tableau.Factor {

@@ -117,6 +117,22 @@ func TestLargeStatesKeepTheirStabilizers(t *testing.T) {
 	}
 }
 
+// Sparse rows skip their empty words by a mask, which wraps at 4096 qubits.
+func TestManyBellPairs(t *testing.T) {
+	const n = 4500
+	rng := rand.New(rand.NewPCG(8, 0))
+	state := bellPairs(rng, bitvec.New(n))
+	outcomes := make([]bool, n/2)
+	for _, pair := range rng.Perm(n / 2) {
+		outcomes[pair] = state.Measure(on('Z', 2*pair))
+	}
+	for pair, want := range outcomes {
+		if got, certain := state.Peek(on('Z', 2*pair+1)); !certain || got != want {
+			t.Fatalf("pair %d: Bob has %v (certain: %v), and Alice %v", pair, got, certain, want)
+		}
+	}
+}
+
 func TestRandomOutcomesFollowTheSource(t *testing.T) {
 	state, same := tableau.New(1, rand.NewPCG(6, 0)), rand.NewPCG(6, 0)
 	reference := tableau.New(1, tableau.Zeros{})
