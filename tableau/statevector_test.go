@@ -147,7 +147,8 @@ func TestAgainstStateVector(t *testing.T) {
 	gates := slices.Collect(tableau.Gates())
 	for _, size := range []int{4, 63, 64, 65, 129, 257, 700} {
 		rng := rand.New(rand.NewPCG(1, uint64(size)))
-		place := append(rng.Perm(size - 1)[:n-1], size-1)
+		place := rng.Perm(size - 1)[:n-1]
+		place = append(place, size-1)
 		placed := func(product []tableau.Factor) []tableau.Factor {
 			product = slices.Clone(product)
 			for i := range product {
