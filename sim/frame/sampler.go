@@ -122,7 +122,7 @@ func (s *sampler) batches(ctx context.Context, shots int64, use func(batch) erro
 			count := s.planeCount()
 			if s.compile {
 				l := lowering{sampler: s}
-				l.program.Grow(2 * int(s.circuit.Size().Operations))
+				l.program.Grow(int(s.circuit.Size().Operations) * 5 / 4)
 				if err := l.walk(ctx); err != nil {
 					return err
 				}

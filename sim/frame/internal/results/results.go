@@ -52,7 +52,7 @@ func Check(format string, shots int64) error {
 // NewWriter returns a Writer of a format that [Check] accepts.
 func NewWriter(out io.Writer, format string, sections ...Section) *Writer {
 	w := &Writer{out: out, format: format}
-	w.encoding, w.sections = encodings[format], sections
+	w.encoding, w.sections, w.buf = encodings[format], sections, make([]byte, 0, 3*flushBytes)
 	for _, s := range sections {
 		w.length += s.Len
 	}
