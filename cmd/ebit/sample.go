@@ -113,6 +113,9 @@ func (f *circuitFlags) read(cmd *cobra.Command) (*circuit.Circuit, error) {
 	if err != nil {
 		return nil, badInputf("%s: %w", name, err)
 	}
+	if c.Size().Operations == 0 {
+		fmt.Fprintf(cmd.ErrOrStderr(), "ebit: warning: %s holds no instructions\n", name)
+	}
 	return c, nil
 }
 

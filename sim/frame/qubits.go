@@ -14,22 +14,9 @@ type qubitMap struct {
 
 func mapQubits(c *circuit.Circuit) qubitMap {
 	m := qubitMap{index: make([]int32, c.Size().Qubits)}
-	used := make([]bool, len(m.index))
-	for in := range c.Listed() {
-		if kind := in.Op.Kind(); kind == circuit.Pad || kind == circuit.Annotation {
-			continue
-		}
-		for _, t := range in.Targets {
-			if t.IsQubit() {
-				used[t.Index()] = true
-			}
-		}
-	}
-	for q := range used {
-		if used[q] {
-			m.index[q] = int32(m.count)
-			m.count++
-		}
+	for q := range c.Qubits() {
+		m.index[q] = int32(m.count)
+		m.count++
 	}
 	return m
 }

@@ -324,7 +324,7 @@ func TestRandomCircuitsAgreeWithTableau(t *testing.T) {
 	for seed := range 15 {
 		c := parse(t, newComposer(seed).circuit(nil))
 		missing := slices.Collect(circuit.Ops())
-		for in := range c.Listed() {
+		for in := range c.Unrolled() {
 			missing = slices.DeleteFunc(missing, func(op circuit.Op) bool { return op == in.Op })
 		}
 		if len(missing) > 0 {

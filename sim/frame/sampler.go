@@ -63,10 +63,7 @@ func newSampler(c *circuit.Circuit, t task, lim limits) *sampler {
 	for p := range s.coins {
 		s.coins[p] = planes.NewChannel(pauliError(tableau.Pauli(p), 0.5)...)
 	}
-	recent := max(1, size.Lookback)
-	for in := range c.Listed() {
-		recent = max(recent, in.Results())
-	}
+	recent := max(1, size.Lookback, size.Burst)
 	s.ring = 1 << bits.Len(uint(recent-1))
 
 	s.length = size.Measurements

@@ -48,7 +48,9 @@ func (p *parser) check(in *Instruction, flags Target, largest int) error {
 		p.size.Observables = max(p.size.Observables, int(k)+1)
 	}
 	p.size.Qubits = max(p.size.Qubits, largest+1)
-	p.size.Measurements += int64(in.Results())
+	results := in.results()
+	p.size.Measurements += int64(results)
+	p.size.Burst = max(p.size.Burst, results)
 	p.size.Operations += 1 + int64(len(in.Targets))
 	return nil
 }

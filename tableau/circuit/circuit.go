@@ -16,8 +16,40 @@ import (
 // A Circuit is a valid circuit. It does not change, so it is safe for
 // concurrent use. The zero value is the empty circuit.
 type Circuit struct {
-	instructions []Instruction
-	size         Size
+	// Each entry takes the next few items of the other lists. Files with a
+	// gate on every line make this worth it: entries are small, and the
+	// garbage collector need not look at them.
+	entries []entry
+	targets []Target
+	args    []float64
+	tags    []string
+	size    Size
+}
+
+// An entry is an instruction or the end of a block.
+type entry struct {
+	op           Op
+	args         uint8
+	tagged, ends bool
+	targets      uint32
+}
+
+// A cursor is a place in each of a circuit's lists.
+type cursor struct{ entry, target, arg, tag int }
+
+// read puts the instruction at the cursor into in, and moves on. At the end of
+// a block it returns false instead.
+func (c *Circuit) read(at *cursor, in *Instruction) bool {
+	e := c.entries[at.entry]
+	next := cursor{at.entry + 1, at.target + int(e.targets), at.arg + int(e.args), at.tag}
+	in.Op, in.Tag = e.op, ""
+	in.Targets, in.Args = c.targets[at.target:next.target:next.target], c.args[at.arg:next.arg:next.arg]
+	if e.tagged {
+		in.Tag = c.tags[at.tag]
+		next.tag++
+	}
+	*at = next
+	return !e.ends
 }
 
 // Size holds the totals of a circuit, with its REPEAT blocks unrolled.
@@ -25,6 +57,7 @@ type Size struct {
 	Qubits       int // one more than the largest qubit number
 	Observables  int // one more than the largest observable number
 	Lookback     int // the largest k in rec[-k]
+	Burst        int // the most results that one instruction records
 	Measurements int64
 	Detectors    int64
 	Operations   int64 // instructions, targets and turns of loops
@@ -33,12 +66,18 @@ type Size struct {
 // Size returns the totals of c.
 func (c *Circuit) Size() Size { return c.size }
 
-// Listed yields the instructions as they stand in the text: each REPEAT, then
-// its body once. The caller must not change them.
-func (c *Circuit) Listed() iter.Seq[*Instruction] {
-	return func(yield func(*Instruction) bool) {
-		for i := range c.instructions {
-			if !yield(&c.instructions[i]) {
+// Qubits yields, in rising order, the numbers that occur in qubit and Pauli
+// targets. Those of MPAD count too if they are below [Size.Qubits].
+func (c *Circuit) Qubits() iter.Seq[int] {
+	used := make([]bool, c.size.Qubits)
+	for _, t := range c.targets {
+		if t.IsQubit() && t.Index() < len(used) {
+			used[t.Index()] = true
+		}
+	}
+	return func(yield func(int) bool) {
+		for q := range used {
+			if used[q] && !yield(q) {
 				return
 			}
 		}
@@ -46,26 +85,27 @@ func (c *Circuit) Listed() iter.Seq[*Instruction] {
 }
 
 // Unrolled yields the instructions in the order in which they run. Each turn of
-// a loop begins with its REPEAT. The caller must not change them.
+// a loop begins with its REPEAT. An instruction is valid until the next, and
+// must not be changed.
 func (c *Circuit) Unrolled() iter.Seq[*Instruction] {
-	return func(yield func(*Instruction) bool) { unroll(c.instructions, yield) }
+	return func(yield func(*Instruction) bool) { c.unroll(new(cursor), new(Instruction), yield) }
 }
 
-func unroll(list []Instruction, yield func(*Instruction) bool) bool {
-	for i := 0; i < len(list); i++ {
-		in := &list[i]
+// unroll yields the rest of a block, and leaves the cursor after its end.
+func (c *Circuit) unroll(at *cursor, in *Instruction, yield func(*Instruction) bool) bool {
+	for at.entry < len(c.entries) && c.read(at, in) {
 		if in.Op != repeat {
 			if !yield(in) {
 				return false
 			}
 			continue
 		}
-		for range int64(in.Args[0]) {
-			if !yield(in) || !unroll(list[i+1:i+1+int(in.body)], yield) {
+		body, header := *at, *in
+		for range int64(header.Args[0]) {
+			if *at, *in = body, header; !yield(in) || !c.unroll(at, in, yield) {
 				return false
 			}
 		}
-		i += int(in.body)
 	}
 	return true
 }
@@ -73,14 +113,13 @@ func unroll(list []Instruction, yield func(*Instruction) bool) bool {
 // An Instruction is one line of a circuit.
 type Instruction struct {
 	Op      Op
-	body    int32     // REPEAT: how many of the following instructions are inside
 	Tag     string    // without brackets and escapes
 	Args    []float64 // the numbers in parentheses, or the count of a REPEAT
 	Targets []Target
 }
 
-// Results returns the number of bits that the instruction adds to the record.
-func (in *Instruction) Results() int {
+// results returns the number of bits that the instruction adds to the record.
+func (in *Instruction) results() int {
 	switch in.Op.Kind() {
 	case Measure, MeasureReset, Pad, Erase, HeraldedChannel:
 		n := 0
@@ -113,21 +152,21 @@ func (in *Instruction) Groups() iter.Seq[[]Target] {
 
 // String returns the circuit as text, with the usual name of each instruction
 // and without comments. Parsing it gives an equal circuit.
-func (c *Circuit) String() string { return string(appendBlock(nil, c.instructions, 0)) }
-
-func appendBlock(text []byte, list []Instruction, depth int) []byte {
-	indent := strings.Repeat("    ", depth)
-	for i := 0; i < len(list); i++ {
-		in := &list[i]
-		text = in.appendTo(append(text, indent...))
-		if in.Op == repeat {
-			text = appendBlock(append(text, " {\n"...), list[i+1:i+1+int(in.body)], depth+1)
-			text = append(append(text, indent...), '}')
-			i += int(in.body)
+func (c *Circuit) String() string {
+	const step = "    "
+	var text []byte
+	var in Instruction
+	for at, indent := (cursor{}), ""; at.entry < len(c.entries); text = append(text, '\n') {
+		if !c.read(&at, &in) {
+			indent = indent[len(step):]
+			text = append(text, indent+"}"...)
+			continue
 		}
-		text = append(text, '\n')
+		if text = in.appendTo(append(text, indent...)); in.Op == repeat {
+			text, indent = append(text, " {"...), indent+step
+		}
 	}
-	return text
+	return string(text)
 }
 
 var tagEscapes = strings.NewReplacer("\\", `\B`, "]", `\C`, "\r", `\r`, "\n", `\n`)

@@ -50,6 +50,24 @@ OBSERVABLE_INCLUDE(4) rec[-1] !Y0
 TICK
 `
 
+// plain has numbers of every length, in lines that the parser reads by words.
+const plain = `CX 0 1
+H 0
+CX 9 10 987 1234 56789 100000
+H 7654321 7654321
+CX 9999999 10000000
+H 5
+H 6
+`
+
+func TestPlainLines(t *testing.T) {
+	c := mustParse(t, plain)
+	want := []int{0, 1, 5, 6, 9, 10, 987, 1234, 56789, 100000, 7654321, 9999999, 10000000}
+	if got := slices.Collect(c.Qubits()); c.String() != plain || !slices.Equal(got, want) || c.Size().Operations != 22 {
+		t.Errorf("got\n%vwith qubits %v and %+v", c, got, c.Size())
+	}
+}
+
 func mustParse(t *testing.T, text string) *circuit.Circuit {
 	t.Helper()
 	c, err := circuit.Parse([]byte(text))
@@ -90,7 +108,7 @@ func TestSpellings(t *testing.T) {
 
 func TestSizeAndOrder(t *testing.T) {
 	c := mustParse(t, tidy)
-	want := circuit.Size{Qubits: 1 << 24, Observables: 5, Lookback: 5, Measurements: 14, Detectors: 6}
+	want := circuit.Size{Qubits: 1 << 24, Observables: 5, Lookback: 5, Burst: 2, Measurements: 14, Detectors: 6}
 	for in := range c.Unrolled() {
 		want.Operations += 1 + int64(len(in.Targets))
 	}
@@ -184,15 +202,17 @@ var mistakes = map[string]string{
 
 func TestMistakes(t *testing.T) {
 	for text, cause := range mistakes {
-		_, err := circuit.Parse([]byte("M 0\r\n\n" + text + "\nTICK\n"))
-		if err == nil || !strings.HasPrefix(err.Error(), "line 3: ") || !strings.Contains(err.Error(), cause) {
-			t.Errorf("%.40q: got %v, want line 3 and %q", text, err, cause)
+		// Gates that have been seen before take a faster way.
+		_, err := circuit.Parse([]byte("H 0\nCX 0 1\nCX 1 0\nM 0\r\n\n" + text + "\nTICK # the end\n"))
+		if err == nil || !strings.HasPrefix(err.Error(), "line 6: ") || !strings.Contains(err.Error(), cause) {
+			t.Errorf("%.40q: got %v, want line 6 and %q", text, err, cause)
 		}
 	}
 }
 
 func FuzzParse(f *testing.F) {
 	f.Add(tidy)
+	f.Add(plain)
 	for text := range mistakes {
 		f.Add(text)
 	}
@@ -203,6 +223,11 @@ func FuzzParse(f *testing.F) {
 		}
 		if again := mustParse(t, c.String()); again.String() != c.String() || again.Size() != c.Size() {
 			t.Errorf("%q came back as %q", c, again)
+		}
+		// Tabs keep the parser from its fast ways.
+		tabs := func(s string) string { return strings.ReplaceAll(s, " ", "\t") }
+		if slow := mustParse(t, tabs(c.String())); tabs(slow.String()) != tabs(c.String()) || slow.Size() != c.Size() {
+			t.Errorf("%q came back with tabs as %q", c, slow)
 		}
 	})
 }

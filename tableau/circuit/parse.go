@@ -27,9 +27,10 @@ func Parse(text []byte) (*Circuit, error) {
 		return nil, err
 	}
 	// Room for the usual text, in which one space comes before each target.
-	p := parser{targets: make([]Target, 0, min(bytes.Count(text, []byte(" ")), 1<<26))}
-	p.instructions = make([]Instruction, 0, min(bytes.Count(text, []byte("\n"))+1, 1<<22))
-	for len(text) > 0 {
+	var p parser
+	p.targets = make([]Target, 0, min(bytes.Count(text, []byte(" ")), 1<<26))
+	p.entries = make([]entry, 0, min(bytes.Count(text, []byte("\n"))+1, 1<<25))
+	for ; len(text) > 0; text = p.plainLines(text) {
 		p.line++
 		p.rest, text, _ = bytes.Cut(text, []byte("\n"))
 		if err := p.parseLine(); err != nil {
@@ -39,7 +40,7 @@ func Parse(text []byte) (*Circuit, error) {
 	if n := len(p.open); n > 0 {
 		return nil, fmt.Errorf("line %d: this REPEAT has no closing }", p.open[n-1].line)
 	}
-	return &Circuit{p.instructions, p.size}, nil
+	return new(p.Circuit), nil
 }
 
 type parser struct {
@@ -47,31 +48,27 @@ type parser struct {
 	line    int
 	rest    []byte // of the line
 	open    []block
-
-	// Instructions take their slices from these.
-	targets []Target
-	args    []float64
+	known   [256]knownGate
 }
 
 // A block is a REPEAT that is still open.
 type block struct {
-	line, index int
-	before      Size
+	line   int
+	count  int64
+	before Size
 }
 
-func (p *parser) parseLine() error {
+func (p *parser) parseLine() (err error) {
 	// Files that are joined together have byte-order marks within.
 	p.accept("\ufeff")
-	for p.skipSpace(); !p.atEnd(); p.skipSpace() {
-		parse := (*parser).instruction
+	for p.skipSpace(); err == nil && !p.atEnd(); p.skipSpace() {
 		if p.accept("}") {
-			parse = (*parser).closeBlock
-		}
-		if err := parse(p); err != nil {
-			return err
+			err = p.closeBlock()
+		} else {
+			err = p.instruction()
 		}
 	}
-	return nil
+	return err
 }
 
 func (p *parser) instruction() (err error) {
@@ -96,8 +93,16 @@ func (p *parser) instruction() (err error) {
 	if err != nil {
 		return err
 	}
-	p.instructions = append(p.instructions, in)
-	return p.check(&p.instructions[len(p.instructions)-1], flags, largest)
+	p.add(&in)
+	return p.check(&in, flags, largest)
+}
+
+// add ends an instruction whose arguments and targets are in their lists.
+func (p *parser) add(in *Instruction) {
+	p.entries = append(p.entries, entry{op: in.Op, args: uint8(len(in.Args)), tagged: in.Tag != "", targets: uint32(len(in.Targets))})
+	if in.Tag != "" {
+		p.tags = append(p.tags, in.Tag)
+	}
 }
 
 func (p *parser) name() (Op, error) {
@@ -115,6 +120,7 @@ func (p *parser) name() (Op, error) {
 	if !ok {
 		return 0, p.unknown(string(name))
 	}
+	p.remember(op, len(name))
 	p.rest = p.rest[len(name):]
 	return op, nil
 }
@@ -165,7 +171,7 @@ func (p *parser) arguments() ([]float64, error) {
 		}
 		p.args = append(p.args, x)
 	}
-	return slices.Clip(p.args[start:]), nil
+	return p.args[start:], nil
 }
 
 // targetList reads the rest of the line. It also returns the union of the
@@ -174,7 +180,8 @@ func (p *parser) targetList(in *Instruction) (flags Target, largest int, err err
 	start := len(p.targets)
 	largest = -1
 	for {
-		largest = max(largest, p.plainQubits())
+		rest, plain := p.plainQubits(p.rest)
+		p.rest, largest = rest, max(largest, plain)
 		spaced := p.skipSpace()
 		if p.atEnd() {
 			break
@@ -198,28 +205,8 @@ func (p *parser) targetList(in *Instruction) (flags Target, largest int, err err
 			largest = max(largest, t.Index())
 		}
 	}
-	if len(p.targets) > start {
-		in.Targets = slices.Clip(p.targets[start:])
-	}
+	in.Targets = p.targets[start:]
 	return flags, largest, nil
-}
-
-// plainQubits reads targets for as long as they are a space and a short number,
-// which is most of any large circuit. It returns the largest, or -1.
-func (p *parser) plainQubits() int {
-	text, targets, largest := p.rest, p.targets, -1
-	for len(text) > 1 && text[0] == ' ' {
-		n, end := 0, 1
-		for ; end < len(text) && isDigit(text[end]); end++ {
-			n = 10*n + int(text[end]-'0')
-		}
-		if end == 1 || end > 8 {
-			break
-		}
-		text, targets, largest = text[end:], append(targets, Target(n)), max(largest, n)
-	}
-	p.rest, p.targets = text, targets
-	return largest
 }
 
 func (p *parser) target() (Target, error) {
@@ -265,8 +252,8 @@ func (p *parser) openBlock(in Instruction) error {
 		return fmt.Errorf("blocks are nested more than %d deep", maxDepth)
 	}
 	in.Args = []float64{float64(count)}
-	p.open = append(p.open, block{p.line, len(p.instructions), p.size})
-	p.instructions = append(p.instructions, in)
+	p.args, p.open = append(p.args, in.Args...), append(p.open, block{p.line, count, p.size})
+	p.add(&in)
 	p.size.Operations++
 	return nil
 }
@@ -277,10 +264,9 @@ func (p *parser) closeBlock() error {
 	}
 	b := p.open[len(p.open)-1]
 	p.open = p.open[:len(p.open)-1]
-	in := &p.instructions[b.index]
-	in.body = int32(len(p.instructions) - b.index - 1)
+	p.entries = append(p.entries, entry{ends: true})
 
-	more, turn := int64(in.Args[0])-1, p.size.Operations-b.before.Operations
+	more, turn := b.count-1, p.size.Operations-b.before.Operations
 	if more > (maxOperations-p.size.Operations)/turn {
 		p.line = b.line
 		return fmt.Errorf("this REPEAT takes one shot past the limit of %.0e operations: lower its count", float64(maxOperations))
