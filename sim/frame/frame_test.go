@@ -9,6 +9,7 @@ import (
 	"io"
 	"math"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -166,8 +167,9 @@ func TestChannelRates(t *testing.T) {
 }
 
 func TestSeedFixesShots(t *testing.T) {
-	c := parse(t, newComposer(1).circuit(nil))
-	for _, way := range ways {
+	noisy, noiseless := parse(t, newComposer(1).circuit(nil)), parse(t, "REPEAT 50 {\nH 0\nCX 0 1\nM 0 !1\n}")
+	for i, way := range slices.Concat(ways, ways) {
+		c := []*circuit.Circuit{noisy, noiseless}[i/len(ways)]
 		all := sample(t, c, SampleOptions{Shots: 9000, Seed: 7}, way.limits)
 		for _, shots := range []int64{0, 1, 63, 64, 65, 4160, 4161} {
 			got := sample(t, c, SampleOptions{Shots: shots, Seed: 7}, way.limits)
@@ -177,6 +179,20 @@ func TestSeedFixesShots(t *testing.T) {
 		}
 		if bytes.HasPrefix(all, sample(t, c, SampleOptions{Shots: 1, Seed: 8}, way.limits)) {
 			t.Errorf("%s: two seeds gave one shot", way.name)
+		}
+	}
+}
+
+// The first shot of a noiseless circuit is its reference. Over the seeds, the
+// first two must show each of the four pairs of results within 5.5 sigma.
+func TestFirstNoiselessShotIsFair(t *testing.T) {
+	c, counts := parse(t, "H 0\nCX 0 1\nM 0 !1"), map[string]float64{}
+	for seed := range uint64(600) {
+		counts[strings.Join(strings.Fields(string(sample(t, c, SampleOptions{Shots: 2, Seed: seed}, defaults))), " ")]++
+	}
+	for _, shots := range []string{"01 01", "01 10", "10 01", "10 10"} {
+		if math.Abs(counts[shots]-150) > 5.5*math.Sqrt(600*3.0/16) {
+			t.Errorf("%s is out of line in %v", shots, counts)
 		}
 	}
 }

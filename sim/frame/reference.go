@@ -1,6 +1,9 @@
 package frame
 
 import (
+	"context"
+
+	"example.com/ebit/sim/noise"
 	"example.com/ebit/tableau"
 	"example.com/ebit/tableau/bitvec"
 	"example.com/ebit/tableau/circuit"
@@ -10,6 +13,7 @@ import (
 // differs by its frame. It keeps step with a lowering. A nil reference has 0
 // for every result.
 type reference struct {
+	seed    uint64
 	qubits  qubitMap
 	state   *tableau.Tableau // nil when the whole record is known
 	record  bitvec.Vector    // a ring, if the record is longer
@@ -28,8 +32,23 @@ func (r *reference) start() {
 	case r.results == r.total && r.total == int64(r.record.Len()):
 		r.state = nil
 	default:
-		r.state, r.results = tableau.New(r.qubits.count, tableau.Zeros{}), 0
+		r.state, r.results = tableau.New(r.qubits.count, noise.Coins(r.seed)), 0
 	}
+}
+
+// complete runs the circuit by itself.
+func (r *reference) complete(ctx context.Context, c *circuit.Circuit) error {
+	r.start()
+	done := ctx.Done()
+	for in := range c.Unrolled() {
+		select {
+		case <-done:
+			return ctx.Err()
+		default:
+			r.apply(in)
+		}
+	}
+	return nil
 }
 
 func (r *reference) apply(in *circuit.Instruction) {

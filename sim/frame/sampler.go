@@ -71,7 +71,7 @@ func newSampler(c *circuit.Circuit, t task, lim limits) *sampler {
 		s.length, s.observables = size.Detectors, size.Observables
 	} else if !t.skipReference {
 		kept := min(size.Measurements, max(lim.reference, int64(recent)))
-		s.reference = &reference{qubits: s.qubits, record: bitvec.New(int(kept)), total: size.Measurements}
+		s.reference = &reference{seed: t.seed, qubits: s.qubits, record: bitvec.New(int(kept)), total: size.Measurements}
 	}
 	s.window = lim.window
 	if s.length <= lim.table {
@@ -131,7 +131,10 @@ func (s *sampler) batches(ctx context.Context, shots int64, use func(batch) erro
 		b := batch{shots: int(min(shots, int64(64*words)))}
 		b.draw = func(take func([]uint64)) error {
 			s.machine.Seed(s.seed, number)
-			if program == nil {
+			switch {
+			case number == 0 && s.reference != nil && !s.circuit.Size().Noisy && !s.long():
+				return s.drawNoiseless(ctx, b.shots, take)
+			case program == nil:
 				return s.interpret(ctx, words, take)
 			}
 			s.machine.Run(program)
@@ -155,6 +158,29 @@ func (s *sampler) interpret(ctx context.Context, words int, take func([]uint64))
 		return err
 	}
 	l.full(l.rows)
+	return nil
+}
+
+// drawNoiseless draws the first batch of a circuit without noise. The reference
+// is then as good a shot as any, and independent of the others, which are
+// uniform whatever it is. So it is the first, and one shot needs no frame.
+func (s *sampler) drawNoiseless(ctx context.Context, shots int, take func([]uint64)) (err error) {
+	if shots == 1 {
+		s.machine.Clear(int(s.firstRow)+s.window, 1)
+		err = s.reference.complete(ctx, s.circuit)
+	} else {
+		err = s.interpret(ctx, 1, func([]uint64) {})
+	}
+	if err != nil {
+		return err
+	}
+	rows := s.machine.Planes(s.firstRow, s.window)
+	for m := range rows {
+		if rows[m] &^= 1; s.reference.result(int64(m)) {
+			rows[m] |= 1
+		}
+	}
+	take(rows)
 	return nil
 }
 

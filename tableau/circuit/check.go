@@ -48,6 +48,7 @@ func (p *parser) check(in *Instruction, flags Target, largest int) error {
 		p.size.Observables = max(p.size.Observables, int(k)+1)
 	}
 	p.size.Qubits = max(p.size.Qubits, largest+1)
+	p.size.Noisy = p.size.Noisy || ops[in.Op].args.probability && len(in.Args) > 0
 	results := in.results()
 	p.size.Measurements += int64(results)
 	p.size.Burst = max(p.size.Burst, results)

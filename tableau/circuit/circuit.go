@@ -60,6 +60,7 @@ type Size struct {
 	Burst        int // the most results that one instruction records
 	Measurements int64
 	Detectors    int64
+	Noisy        bool  // whether any instruction has a probability
 	Operations   int64 // instructions, targets and turns of loops
 }
 

@@ -1,10 +1,12 @@
 package circuit_test
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
 
 	"golang.org/x/text/encoding/unicode"
 
@@ -102,13 +104,29 @@ func TestSpellings(t *testing.T) {
 			if got := mustParse(t, text).String(); got != tidy {
 				t.Errorf("got\n%s", got)
 			}
+			if c, err := circuit.Read(iotest.OneByteReader(strings.NewReader(text))); err != nil || c.String() != tidy {
+				t.Errorf("byte by byte: %v\n%v", err, c)
+			}
 		})
+	}
+}
+
+func TestLongTextAndFailedRead(t *testing.T) {
+	text := strings.Repeat("CX 10 11\n", 20_000) + "M" + strings.Repeat(" 123", 50_000) + "\n"
+	if got := mustParse(t, text).String(); got != text {
+		t.Errorf("%d bytes came back as %d", len(text), len(got))
+	}
+	if _, err := circuit.Parse([]byte(text + "T 0")); err == nil || !strings.HasPrefix(err.Error(), "line 20002:") {
+		t.Errorf("got %v", err)
+	}
+	if _, err := circuit.Read(iotest.TimeoutReader(strings.NewReader("H 0\n"))); !errors.Is(err, iotest.ErrTimeout) {
+		t.Errorf("got %v", err)
 	}
 }
 
 func TestSizeAndOrder(t *testing.T) {
 	c := mustParse(t, tidy)
-	want := circuit.Size{Qubits: 1 << 24, Observables: 5, Lookback: 5, Burst: 2, Measurements: 14, Detectors: 6}
+	want := circuit.Size{Qubits: 1 << 24, Observables: 5, Lookback: 5, Burst: 2, Measurements: 14, Detectors: 6, Noisy: true}
 	for in := range c.Unrolled() {
 		want.Operations += 1 + int64(len(in.Targets))
 	}

@@ -19,30 +19,6 @@ const (
 	maxObservables = 1 << 20
 )
 
-// Parse reads a circuit in UTF-8, or in UTF-16 with a byte-order mark. Letter
-// case does not matter. An error gives the line and the cause.
-func Parse(text []byte) (*Circuit, error) {
-	text, err := decode(text)
-	if err != nil {
-		return nil, err
-	}
-	// Room for the usual text, in which one space comes before each target.
-	var p parser
-	p.targets = make([]Target, 0, min(bytes.Count(text, []byte(" ")), 1<<26))
-	p.entries = make([]entry, 0, min(bytes.Count(text, []byte("\n"))+1, 1<<25))
-	for ; len(text) > 0; text = p.plainLines(text) {
-		p.line++
-		p.rest, text, _ = bytes.Cut(text, []byte("\n"))
-		if err := p.parseLine(); err != nil {
-			return nil, fmt.Errorf("line %d: %w", p.line, err)
-		}
-	}
-	if n := len(p.open); n > 0 {
-		return nil, fmt.Errorf("line %d: this REPEAT has no closing }", p.open[n-1].line)
-	}
-	return new(p.Circuit), nil
-}
-
 type parser struct {
 	Circuit // so far, with one turn of each open block
 	line    int
@@ -58,7 +34,22 @@ type block struct {
 	before Size
 }
 
+// parseLines reads whole lines. After an error, p.line is the one at fault.
+func (p *parser) parseLines(text []byte) error {
+	for ; len(text) > 0; text = p.plainLines(text) {
+		p.line++
+		p.rest, text, _ = bytes.Cut(text, []byte("\n"))
+		if err := p.parseLine(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (p *parser) parseLine() (err error) {
+	if bytes.IndexByte(p.rest, 0) >= 0 {
+		return errors.New("a zero byte: save the circuit as plain text, in UTF-8")
+	}
 	// Files that are joined together have byte-order marks within.
 	p.accept("\ufeff")
 	for p.skipSpace(); err == nil && !p.atEnd(); p.skipSpace() {

@@ -1,7 +1,9 @@
 package circuit
 
 import (
+	"bufio"
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -9,40 +11,88 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-const maxBytes = 1 << 30
+const (
+	maxBytes   = 1 << 30
+	chunkBytes = 64 << 10
+)
 
-// Read parses all of r, which may hold up to 1 GiB.
+var errTooLong = errors.New("the circuit is longer than 1 GiB: use REPEAT to shorten it")
+
+// Parse reads a circuit in UTF-8, or in UTF-16 with a byte-order mark. Letter
+// case does not matter. An error gives the line and the cause.
+func Parse(text []byte) (*Circuit, error) { return read(bytes.NewReader(text), int64(len(text))) }
+
+// Read is like [Parse], for all of r.
 func Read(r io.Reader) (*Circuit, error) {
-	var text bytes.Buffer
 	if file, ok := r.(fs.File); ok {
 		if info, err := file.Stat(); err == nil {
-			text.Grow(int(min(info.Size(), maxBytes)) + bytes.MinRead)
+			return read(r, info.Size())
 		}
 	}
-	if _, err := text.ReadFrom(io.LimitReader(r, maxBytes+1)); err != nil {
-		return nil, err
-	}
-	return Parse(text.Bytes())
+	return read(r, 0)
 }
 
-// decode returns text as UTF-8 whose lines end in LF or CRLF.
-func decode(text []byte) ([]byte, error) {
-	if len(text) > maxBytes {
-		return nil, fmt.Errorf("the circuit is longer than %d bytes: use REPEAT to shorten it", maxBytes)
+// read parses r chunk by chunk, since fresh memory for the whole text would
+// cost more than parsing it. The size is a guess.
+func read(r io.Reader, size int64) (*Circuit, error) {
+	// Room that stays unused is never touched, and so costs less than growing.
+	var p parser
+	p.targets, p.entries = make([]Target, 0, min(size/3, 1<<26)), make([]entry, 0, min(size/6, 1<<25))
+
+	buffered := bufio.NewReaderSize(r, 16)
+	r = buffered
+	mark, err := buffered.Peek(2)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
 	}
-	if bytes.HasPrefix(text, []byte("\xff\xfe")) || bytes.HasPrefix(text, []byte("\xfe\xff")) {
-		var err error
-		if text, err = unicode.UTF16(unicode.LittleEndian, unicode.ExpectBOM).NewDecoder().Bytes(text); err != nil {
-			return nil, fmt.Errorf("reading UTF-16: %w", err)
+	if string(mark) == "\xff\xfe" || string(mark) == "\xfe\xff" {
+		r = unicode.UTF16(unicode.LittleEndian, unicode.ExpectBOM).NewDecoder().Reader(r)
+	}
+	chunks, total := bufio.NewScanner(r), 0
+	chunks.Buffer(make([]byte, chunkBytes), maxBytes)
+	chunks.Split(wholeLines())
+	for chunks.Scan() {
+		if total += len(chunks.Bytes()); total > maxBytes {
+			return nil, errTooLong
+		}
+		if err := p.parseLines(withoutLoneCRs(chunks.Bytes())); err != nil {
+			return nil, fmt.Errorf("line %d: %w", p.line, err)
 		}
 	}
-	if at := bytes.IndexByte(text, 0); at >= 0 {
-		line := 1 + bytes.Count(text[:at], []byte("\n"))
-		return nil, fmt.Errorf("line %d: a zero byte: save the circuit as plain text, in UTF-8", line)
+	if err := chunks.Err(); errors.Is(err, bufio.ErrTooLong) {
+		return nil, errTooLong
+	} else if err != nil {
+		return nil, err
 	}
-	// A lone CR ends a line too. Otherwise a comment would swallow those after it.
-	if crs := bytes.Count(text, []byte("\r")); crs > 0 && crs > bytes.Count(text, []byte("\r\n")) {
-		text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
+	if n := len(p.open); n > 0 {
+		return nil, fmt.Errorf("line %d: this REPEAT has no closing }", p.open[n-1].line)
 	}
-	return text, nil
+	return new(p.Circuit), nil
+}
+
+// wholeLines splits off all the lines that have arrived. It does not wait for
+// the end of a line with a zero byte, which is a mistake in any case.
+func wholeLines() bufio.SplitFunc {
+	searched := 0
+	return func(data []byte, atEOF bool) (int, []byte, error) {
+		fresh, end := data[searched:], len(data)
+		if !atEOF && bytes.IndexByte(fresh, 0) < 0 {
+			if end = searched + bytes.LastIndexByte(fresh, '\n') + 1; end == searched {
+				end = 0
+			}
+		}
+		if searched = len(data) - end; end == 0 {
+			return 0, nil, nil
+		}
+		return end, data[:end], nil
+	}
+}
+
+// withoutLoneCRs makes a lone CR end a line too. Otherwise a comment would
+// swallow the lines after it.
+func withoutLoneCRs(text []byte) []byte {
+	if crs := bytes.Count(text, []byte("\r")); crs == 0 || crs == bytes.Count(text, []byte("\r\n")) {
+		return text
+	}
+	return bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 }

@@ -11,8 +11,8 @@ import (
 
 // square is the side of the blocks that bitvec transposes fastest.
 const (
- square = 256
- squareWords = square/64
+	square      = 256
+	squareWords = square / 64
 )
 
 // packTable is [Writer.Table] for b8, the format for speed.
