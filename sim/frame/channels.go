@@ -2,6 +2,7 @@ package frame
 
 import (
 	"math"
+	"slices"
 
 	"example.com/ebit/sim/frame/internal/planes"
 	"example.com/ebit/tableau"
@@ -13,8 +14,17 @@ type channelKey struct {
 	args [15]uint64
 }
 
+type knownChannel struct {
+	args    []float64
+	channel *planes.Channel
+}
+
 // channel returns the noise of an instruction, shared by all that are like it.
 func (s *sampler) channel(in *circuit.Instruction) *planes.Channel {
+	latest := &s.latest[in.Op]
+	if slices.Equal(latest.args, in.Args) {
+		return latest.channel
+	}
 	key := channelKey{op: in.Op}
 	for i, arg := range in.Args {
 		key.args[i] = math.Float64bits(arg)
@@ -24,6 +34,7 @@ func (s *sampler) channel(in *circuit.Instruction) *planes.Channel {
 		c = planes.NewChannel(chances(in)...)
 		s.channels[key] = c
 	}
+	*latest = knownChannel{append(latest.args[:0], in.Args...), c}
 	return c
 }
 

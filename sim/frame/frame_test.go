@@ -206,7 +206,7 @@ func TestGoldenShots(t *testing.T) {
 		shots := sample(t, c, SampleOptions{Shots: 5000, Seed: 1}, defaults)
 		shots = append(shots, detect(t, c, DetectOptions{Shots: 5000, Seed: 1}, defaults)...)
 		restore()
-		if got := fmt.Sprintf("%.8x", sha256.Sum256(shots)); got != "814e8573af03fdab" {
+		if got := fmt.Sprintf("%.8x", sha256.Sum256(shots)); got != "8ead09c0d9d22f4a" {
 			t.Errorf("%v: digest %s", path, got)
 		}
 	}

@@ -19,7 +19,6 @@ type limits struct {
 	reference int64 // results of the reference that are kept
 }
 
-// No instruction has more results than the reference keeps: its text would be too long.
 var defaults = limits{compiled: 1 << 21, table: 1 << 22, window: 1 << 14, reference: 1 << 29}
 
 // A task says what a sampler puts in its output planes.
@@ -53,6 +52,7 @@ type sampler struct {
 
 	actions  [256]*tableau.Action
 	channels map[channelKey]*planes.Channel
+	latest   [256]knownChannel  // by Op: a shortcut to channels
 	coins    [4]*planes.Channel // by Pauli: that error, half of the time
 }
 
@@ -69,13 +69,14 @@ func newSampler(c *circuit.Circuit, t task, lim limits) *sampler {
 	s.length = size.Measurements
 	if t.detect {
 		s.length, s.observables = size.Detectors, size.Observables
-	} else if !t.skipReference {
-		kept := min(size.Measurements, max(lim.reference, int64(recent)))
-		s.reference = &reference{seed: t.seed, qubits: s.qubits, record: bitvec.New(int(kept)), total: size.Measurements}
 	}
 	s.window = lim.window
 	if s.length <= lim.table {
 		s.window = int(s.length)
+	}
+	if !t.detect && !t.skipReference && s.length > 0 {
+		kept := min(s.length, max(lim.reference, int64(max(recent, s.window))))
+		s.reference = &reference{seed: t.seed, qubits: s.qubits, record: bitvec.New(int(kept)), total: s.length}
 	}
 
 	s.firstRow, s.firstObservable = planes.FirstOutput, planes.FirstOutput+planes.Plane(s.window)
@@ -110,7 +111,7 @@ type batch struct {
 // as a program, go on in that way, in bounded memory.
 func (s *sampler) batches(ctx context.Context, shots int64, use func(batch) error) error {
 	var program *planes.Program
-	words := 1
+	s.machine.Resize(s.planeCount(), 1)
 	for number := uint64(0); shots > 0; number++ {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -118,24 +119,22 @@ func (s *sampler) batches(ctx context.Context, shots int64, use func(batch) erro
 		if number == 1 && !s.long() {
 			count := s.planeCount()
 			if s.compile {
-				l := lowering{sampler: s}
-				l.program.Grow(int(s.circuit.Size().Operations) * 5 / 4)
+				l := lowering{sampler: s, program: planes.NewProgram(int(s.circuit.Size().Operations) * 5 / 4)}
 				if err := l.walk(ctx); err != nil {
 					return err
 				}
 				program, count = planes.Optimize(&l.program, count, s.outputs())
 			}
-			words = batchWords(count, s.compile)
-			s.machine.Clear(count, words)
+			s.machine.Resize(count, batchWords(count, s.compile))
 		}
-		b := batch{shots: int(min(shots, int64(64*words)))}
+		b := batch{shots: int(min(shots, int64(64*s.machine.Words())))}
 		b.draw = func(take func([]uint64)) error {
 			s.machine.Seed(s.seed, number)
 			switch {
 			case number == 0 && s.reference != nil && !s.circuit.Size().Noisy && !s.long():
 				return s.drawNoiseless(ctx, b.shots, take)
 			case program == nil:
-				return s.interpret(ctx, words, take)
+				return s.interpret(ctx, take)
 			}
 			s.machine.Run(program)
 			take(s.machine.Planes(s.firstRow, s.window))
@@ -150,8 +149,9 @@ func (s *sampler) batches(ctx context.Context, shots int64, use func(batch) erro
 }
 
 // interpret draws a batch by running the circuit piece by piece as it is lowered.
-func (s *sampler) interpret(ctx context.Context, words int, take func([]uint64)) error {
-	s.machine.Clear(s.planeCount(), words)
+func (s *sampler) interpret(ctx context.Context, take func([]uint64)) error {
+	clear(s.observed())
+	clear(s.machine.Planes(s.occurred, int(s.firstResult-s.occurred)))
 	l := lowering{sampler: s, run: s.machine.Run}
 	l.full = func(rows int) { take(s.machine.Planes(s.firstRow, rows)) }
 	if err := l.walk(ctx); err != nil {
@@ -166,10 +166,9 @@ func (s *sampler) interpret(ctx context.Context, words int, take func([]uint64))
 // uniform whatever it is. So it is the first, and one shot needs no frame.
 func (s *sampler) drawNoiseless(ctx context.Context, shots int, take func([]uint64)) (err error) {
 	if shots == 1 {
-		s.machine.Clear(int(s.firstRow)+s.window, 1)
 		err = s.reference.complete(ctx, s.circuit)
 	} else {
-		err = s.interpret(ctx, 1, func([]uint64) {})
+		err = s.interpret(ctx, func([]uint64) {})
 	}
 	if err != nil {
 		return err

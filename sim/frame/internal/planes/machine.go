@@ -24,17 +24,13 @@ type Machine struct {
 	flips         [maxWidth * scratchWords]xor
 }
 
-// Clear gives m that many planes of zeros, and [Ones], each of the given number
+// Resize gives m that many planes of zeros, and [Ones], each of the given number
 // of words: a power of two up to [MaxWords].
-func (m *Machine) Clear(planes, words int) {
+func (m *Machine) Resize(planes, words int) {
 	m.words, m.scratch = words, Plane(planes)
-	if size := planes*words + maxWidth*scratchWords; size == len(m.bits) {
-		clear(m.bits)
-	} else {
-		// So large a block starts on a cache line, as then does every plane
-		// of eight words or more.
-		m.bits = make([]uint64, size)
-	}
+	// So large a block starts on a cache line, as then does every plane of
+	// eight words or more.
+	m.bits = make([]uint64, planes*words+maxWidth*scratchWords)
 	bitvec.NotWords(m.Planes(Ones, 1))
 }
 

@@ -92,7 +92,7 @@ func rename(p *Program, lastUses []lastUse, planes, outputs int) (*Program, int)
 	r := renamer{work: FirstOutput + Plane(outputs), home: make([]Plane, planes)}
 	r.users = make([]int32, r.work)
 	r.home[Ones] = Ones
-	r.out.Grow(len(p.xors) + len(p.sites))
+	r.out = NewProgram(len(p.xors) + len(p.sites))
 	next := 0
 	xorsUpTo := func(end int) {
 		for ; next < end; next++ {

@@ -21,7 +21,7 @@ func ExampleOptimize() {
 
 	small, planes := Optimize(&p, int(bob)+1, 1)
 	var m Machine
-	m.Clear(planes, 1)
+	m.Resize(planes, 1)
 	m.Seed(1, 0)
 	m.Run(small)
 	fmt.Printf("%d channel, parity %x\n", len(small.steps), m.Planes(parity, 1))
@@ -57,12 +57,12 @@ func TestOptimizeKeepsOutputs(t *testing.T) {
 			}
 		}
 		var m Machine
-		m.Clear(count, 1)
+		m.Resize(count, 1)
 		m.Seed(1, 0)
 		m.Run(&p)
 		want := slices.Clone(m.Planes(FirstOutput, outputs))
 		small, planes := Optimize(&p, count, outputs)
-		m.Clear(planes, 1)
+		m.Resize(planes, 1)
 		for run := range 2 {
 			if m.Run(small); !slices.Equal(m.Planes(FirstOutput, outputs), want) {
 				t.Fatalf("trial %d, run %d: outputs %x, want %x", trial, run, m.Planes(FirstOutput, outputs), want)

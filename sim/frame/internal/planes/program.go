@@ -58,11 +58,10 @@ func (p *Program) addStep(c *Channel, sites ...Plane) {
 	p.steps = append(p.steps, step{len(p.xors), len(p.sites), c})
 }
 
-// Grow makes room for n more XORs and as many planes of sites. Room that stays
-// unused is never touched, and so costs less than growing step by step.
-func (p *Program) Grow(n int) {
-	p.xors = append(make([]xor, 0, len(p.xors)+n), p.xors...)
-	p.sites = append(make([]Plane, 0, len(p.sites)+n), p.sites...)
+// NewProgram returns an empty program with room for n XORs and as many planes
+// of sites. Room that stays unused costs less than growing step by step.
+func NewProgram(n int) Program {
+	return Program{xors: make([]xor, 0, n), sites: make([]Plane, 0, n)}
 }
 
 // Reset empties p and keeps its storage.

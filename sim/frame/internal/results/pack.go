@@ -27,6 +27,7 @@ func (w *Writer) packTable(planes []uint64, stride, shots int) {
 		count := min(tileShots(n), shots-first)
 		for row := range slices.Chunk(littleEndian(w.transpose(planes[first/64:], stride, n, count)), rowBytes) {
 			w.buf = append(w.buf, row[:size]...)
+			w.spill()
 		}
 		first += count
 	}
