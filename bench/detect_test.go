@@ -41,11 +41,20 @@ func dejmpsTree(pairs int) []byte {
 	return append(text, "MXX 0 1\nOBSERVABLE_INCLUDE(0) rec[-1]\nMZZ 0 1\nOBSERVABLE_INCLUDE(1) rec[-1]\n"...)
 }
 
+// circuitFile saves a circuit for the length of the benchmark.
+func circuitFile(b *testing.B, text []byte) string {
+	path := filepath.Join(b.TempDir(), "circuit.stim")
+	if err := os.WriteFile(path, text, 0o600); err != nil {
+		b.Fatal(err)
+	}
+	return path
+}
+
 // BenchmarkDetect times "detect --out_format b8" beside Stim's, as whole
 // commands. The targets are 8 × Stim on the DEJMPS trees and 1.2 × on the
 // surface code. CIRCUITS may name a folder of further .stim files.
 func BenchmarkDetect(b *testing.B) {
-	stim, ebit := stimCommand(b), ebitCommand(b)
+	stim, ebit := programs(b)
 	surfaceCode, err := exec.Command(stim, "gen", "--code=surface_code", "--task=rotated_memory_z", "--distance=11", "--rounds=11",
 		"--after_clifford_depolarization=0.001", "--before_measure_flip_probability=0.001").Output()
 	if err != nil {
@@ -56,7 +65,7 @@ func BenchmarkDetect(b *testing.B) {
 	compare := func(name, path string, shots int) {
 		b.Run(name, func(b *testing.B) {
 			perShot := func(program string, shots int) float64 {
-				return commandSeconds(b, program, "detect", "--in", path, "--out_format=b8", "--shots", strconv.Itoa(shots)) / float64(shots)
+				return cpuTime(b, program, "detect", "--in", path, "--out_format=b8", "--shots", strconv.Itoa(shots)).Seconds() / float64(shots)
 			}
 			for trial := 1000; shots == 0; trial *= 10 {
 				if seconds := perShot(stim, trial); seconds*float64(trial) > 0.2 {

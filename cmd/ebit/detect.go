@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -107,6 +108,9 @@ func circuitSummarySheet(s frame.Summary) *sheet {
 		for i, r := range s.Observables {
 			rate(fmt.Sprintf("  L%d flipped", i), r)
 		}
+	}
+	if len(s.Random) > 0 {
+		sh.remark("Random even without noise, so check the circuit: " + strings.Join(s.Random, ", "))
 	}
 	return sh
 }

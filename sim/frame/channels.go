@@ -21,6 +21,9 @@ type knownChannel struct {
 
 // channel returns the noise of an instruction, shared by all that are like it.
 func (s *sampler) channel(in *circuit.Instruction) *planes.Channel {
+	if s.skipNoise {
+		return new(planes.Channel)
+	}
 	latest := &s.latest[in.Op]
 	if slices.Equal(latest.args, in.Args) {
 		return latest.channel

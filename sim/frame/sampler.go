@@ -27,6 +27,7 @@ type task struct {
 	detect           bool // detectors and observables, not measurements
 	observablesFirst bool
 	skipReference    bool
+	skipNoise        bool
 }
 
 // A sampler draws the shots of one circuit, batch by batch. The batches and

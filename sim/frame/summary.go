@@ -22,6 +22,10 @@ type Summary struct {
 	// These are among the shots that succeed.
 	LogicalError Rate   `json:"logical_error"` // any observable is flipped
 	Observables  []Rate `json:"observables"`
+
+	// Random names the first few detectors and observables, such as D3 or L0,
+	// that are random even without noise. That is usually a mistake.
+	Random []string `json:"random,omitempty"`
 }
 
 // A Rate is a count among some shots, with Wilson's 95% score interval for its
@@ -68,6 +72,7 @@ func (o SummaryOptions) summarize(ctx context.Context, c *circuit.Circuit, lim l
 	if o.Shots < 0 {
 		return Summary{}, fmt.Errorf("cannot take %d shots: ask for 0 or more", o.Shots)
 	}
+	random := randomOutputs(ctx, c, lim)
 	s := newSampler(c, task{seed: o.Seed, detect: true}, lim)
 	var shots, successes, errors int64
 	flips := make([]int64, s.observables)
@@ -100,5 +105,30 @@ func (o SummaryOptions) summarize(ctx context.Context, c *circuit.Circuit, lim l
 	for i, count := range flips {
 		rates[i] = newRate(count, successes)
 	}
-	return Summary{shots, o.Seed, s.length, newRate(successes, shots), newRate(errors, successes), rates}, err
+	return Summary{shots, o.Seed, s.length, newRate(successes, shots), newRate(errors, successes), rates, random}, err
+}
+
+// randomOutputs names up to ten outputs that fire in 64 noiseless shots, which
+// a random one fails to do with probability 2^-64. If ctx ends, it names those
+// so far.
+func randomOutputs(ctx context.Context, c *circuit.Circuit, lim limits) (names []string) {
+	s := newSampler(c, task{detect: true, skipNoise: true}, lim)
+	note := func(prefix string, first int64, rows []uint64) {
+		for i, row := range rows {
+			if row != 0 && len(names) < 10 {
+				names = append(names, fmt.Sprint(prefix, first+int64(i)))
+			}
+		}
+	}
+	var detectors int64
+	err := s.batches(ctx, 64, func(b batch) error {
+		return b.draw(func(rows []uint64) {
+			note("D", detectors, rows)
+			detectors += int64(len(rows))
+		})
+	})
+	if err == nil {
+		note("L", 0, s.observed())
+	}
+	return names
 }

@@ -16,7 +16,8 @@ const (
 )
 
 // A Channel flips one pattern, or none, of the planes of a site. It holds the
-// distance to its next error, so it belongs to one [Machine].
+// distance to its next error, so it belongs to one [Machine]. The zero value
+// never flips.
 type Channel struct {
 	width int
 	rate  float64 // the chance of any flip
