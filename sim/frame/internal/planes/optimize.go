@@ -63,7 +63,7 @@ func prune(p *Program, planes, outputs int) []lastUse {
 	for i, s := range slices.Backward(p.steps) {
 		pruneXorsFrom(s.xors)
 		sites := p.sites[p.before(i).sites:s.sites]
-		if s.channel == nil && !(effects[sites[0]].none() && effects[sites[1]].none()) {
+		if s.channel == nil && (!effects[sites[0]].none() || !effects[sites[1]].none()) {
 			// An exclusion is not linear, so its inputs count as outputs.
 			for _, plane := range sites {
 				effects[plane], read[plane] = label(), true
