@@ -20,6 +20,8 @@ func BenchmarkKernelTargets(b *testing.B) {
 		b.Run(kernel, func(b *testing.B) {
 			config := kernelbench.DefaultConfig()
 			config.Kernels, config.Sizes = []string{kernel}, []int{16 << 10, 256 << 20}
+			// Of many short samples, some escape the other work on the machine.
+			config.Samples, config.Duration = 30, 300*time.Microsecond
 			for b.Loop() {
 				report, err := kernelbench.Run(b.Context(), config)
 				if err != nil {

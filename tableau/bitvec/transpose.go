@@ -123,9 +123,7 @@ func (s *strip) load(src grid, rows, words int) {
 		if row := src.words[i*src.stride:]; words == tileWords {
 			padded[i] = [tileWords]uint64(row)
 		} else {
-			for k, w := range row[:words] {
-				padded[i][k] = w
-			}
+			copy(padded[i][:], row[:words])
 		}
 	}
 	transposeStripAVX2(s, &padded[0][0], tileWords)
