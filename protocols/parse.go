@@ -16,6 +16,8 @@ type Pipeline struct{ specs []spec }
 type spec struct {
 	kind   kind
 	values values
+	// omitted lists the options that have their defaults because none was typed.
+	omitted []string
 }
 
 // Parse reads stages joined by "+", each with its options after colons, as in
@@ -48,7 +50,7 @@ func parseSpec(text string) (spec, error) {
 		return spec{}, fmt.Errorf("unknown stage %q: use %s, joined by + as in recurrence:rounds=2+adaptive",
 			fields[0], strings.Join(names, ", "))
 	}
-	s := spec{table[i], values{}}
+	s := spec{kind: table[i], values: values{}}
 	for _, field := range fields[1:] {
 		if err := s.set(field); err != nil {
 			return spec{}, fmt.Errorf("stage %s: %w", name, err)
@@ -62,6 +64,7 @@ func parseSpec(text string) (spec, error) {
 			return spec{}, fmt.Errorf("stage %s needs the option %s: add :%s= and %s", name, o.Name, o.Name, o.Values)
 		}
 		s.values[o.Name] = o.Default
+		s.omitted = append(s.omitted, o.Name)
 	}
 	return s, nil
 }

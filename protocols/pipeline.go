@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/formula"
@@ -31,12 +32,13 @@ type Protocol struct {
 var _ Stage = Protocol{}
 
 // Prepare fits the pipeline to an input. Options that are "auto" get the values
-// with the highest yield.
+// with the highest yield, unless the input has a target. If that is out of
+// reach, the error is an [*OutOfReachError].
 func (p Pipeline) Prepare(in Input) (Protocol, error) {
-	if err := in.State.Validate(); err != nil {
+	in, err := in.normalized()
+	if err != nil {
 		return Protocol{}, err
 	}
-	in.State = bell.FromWeights(in.State.Weights())
 	autos := 0
 	for _, s := range p.specs {
 		for _, value := range s.values {
@@ -50,11 +52,16 @@ func (p Pipeline) Prepare(in Input) (Protocol, error) {
 		return Protocol{}, errors.New("the pipeline has no stage")
 	case autos > maxAutos:
 		return Protocol{}, fmt.Errorf("%d options are auto: give numbers to all but %d", autos, maxAutos)
+	case in.Target > 0:
+		return p.reach(in)
 	}
 	c := chooser{in: in, choosing: autos > 0}
-	err := c.extend(Protocol{prediction: Prediction{Yield: 1, Output: in.State}}, p.specs)
+	err = c.extend(start(in), p.specs)
 	return c.best, err
 }
+
+// start returns the protocol of no stage.
+func start(in Input) Protocol { return Protocol{prediction: Prediction{Yield: 1, Output: in.State}} }
 
 // A chooser tries the values of the options that are "auto".
 type chooser struct {
@@ -72,31 +79,39 @@ func (c *chooser) extend(done Protocol, rest []spec) error {
 		return fmt.Errorf("%s ends in pure pairs, so %s has nothing to do: put it first or leave it out",
 			done.specs[len(done.specs)-1].kind.name, rest[0].kind.name)
 	}
+	in := c.in.after(done)
 	// No later stage can beat the upper bound.
-	bound := done.prediction.Yield * formula.UpperBound(done.prediction.Output)
+	bound := done.prediction.Yield * max(formula.UpperBound(in.State), formula.UpperBound(in.partner()))
 	for _, s := range rest[0].choices() {
 		if c.best.specs != nil && !beats(bound, max(c.best.prediction.expected(), 0)) {
 			break
 		}
-		in := c.in
-		in.State = done.prediction.Output
-		if in.Pairs > 0 {
-			in.Pairs = max(1, in.Pairs*done.prediction.Yield)
-		}
-		stage, err := s.kind.prepare(s.values, in)
+		stage, err := s.prepare(in)
 		if err != nil {
 			return fmt.Errorf("stage %s: %w", s.kind.name, err)
 		}
-		if err := c.extend(done.then(s, stage), rest[1:]); err != nil {
+		if err := c.extend(done.then(s, stage, in), rest[1:]); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+// prepare makes the stage ready for an input, as far as its kind can take it.
+func (s spec) prepare(in Input) (Stage, error) {
+	if s.kind.noisy() {
+		return s.kind.prepare(s.values, in)
+	}
+	if in.unequal() {
+		return nil, errors.New("it needs equal pairs: put a recurrence or code stage first, as in dejmps+" + s.kind.name)
+	}
+	in.Noise = Noise{}
+	return s.kind.prepare(s.values, in)
+}
+
 func (c *chooser) consider(p Protocol) error {
 	if c.choosing && !p.prediction.Pure {
-		return errors.New("auto chooses by the yield of pure pairs: give a number, or end the protocol with a stage such as +adaptive")
+		return errors.New("auto chooses by the yield of pure pairs: give a number or a target fidelity, or end the protocol with a stage such as +adaptive")
 	}
 	if c.best.specs == nil || beats(p.prediction.expected(), c.best.prediction.expected()) {
 		c.best = p
@@ -115,7 +130,7 @@ func (s spec) choices() []spec {
 		}
 		var all []spec
 		for _, value := range o.choices {
-			chosen := spec{s.kind, maps.Clone(s.values)}
+			chosen := spec{kind: s.kind, values: maps.Clone(s.values)}
 			chosen.values[o.Name] = value
 			all = append(all, chosen.choices()...)
 		}
@@ -125,11 +140,22 @@ func (s spec) choices() []spec {
 }
 
 // then returns p followed by one more stage.
-func (p Protocol) then(s spec, stage Stage) Protocol {
+func (p Protocol) then(s spec, stage Stage, in Input) Protocol {
 	next := stage.Predict()
+	if in.Noise != (Noise{}) && !s.kind.noisy() {
+		next.Perfect = s.kind.name
+	}
+	next.Perfect = joinGiven(", ", p.prediction.Perfect, next.Perfect)
+	next.Notes = joinGiven("\n", p.prediction.Notes, next.Notes)
+	next.correlated = next.correlated || p.prediction.correlated
 	next.Yield *= p.prediction.Yield
 	next.shortfall *= p.prediction.Yield
 	return Protocol{append(slices.Clip(p.specs), s), append(slices.Clip(p.stages), stage), next}
+}
+
+// joinGiven joins the texts that are not empty.
+func joinGiven(separator string, texts ...string) string {
+	return strings.Join(slices.DeleteFunc(texts, func(text string) bool { return text == "" }), separator)
 }
 
 // String spells the protocol out with every option, those that were "auto" as chosen.

@@ -11,7 +11,9 @@ var roundsOption = autoOption("rounds", 1, 0, 30)
 // keeps the other pair where it is even (Sec. VI). Its variants differ in the
 // one-qubit gates that come before each round.
 type recurrence struct {
-	rounds     []relabelling
+	// rounds holds the relabellings of the controls and of the targets.
+	rounds     [][2]relabelling
+	noise      Noise
 	prediction Prediction
 }
 
@@ -50,56 +52,80 @@ func newBBPSSW(v values, in Input) (Stage, error) {
 
 // iterate follows the state through the rounds, and lets choose relabel it before each.
 func iterate(v values, in Input, choose func(bell.State) relabelling) recurrence {
-	rec := recurrence{prediction: Prediction{Yield: 1, Output: in.State}}
+	rec := recurrence{noise: in.Noise, prediction: Prediction{Yield: 1}}
+	control, target := in.State, in.partner()
 	for range v.integer(roundsOption.Name) {
-		before := choose(rec.prediction.Output)
+		before := [2]relabelling{choose(control), choose(target)}
 		rec.rounds = append(rec.rounds, before)
-		s := before.predict(rec.prediction.Output)
 		var success float64
-		rec.prediction.Output, success = agree(s, s)
+		control, success = in.Noise.round(before[0].predict(control), before[1].predict(target))
+		target = control
 		rec.prediction.Yield *= success / 2
 	}
+	rec.prediction.Output = control
 	return rec
 }
 
-// agree returns the state of the control after a bilateral CNOT, given that the
-// target then has no X error, and the chance of that.
-func agree(control, target bell.State) (bell.State, float64) {
-	var out [4]float64
+// round returns the state of the control after a bilateral CNOT and a round of
+// messages, given that the BPM of the target is even, and the chance of that.
+func (n Noise) round(control, target bell.State) (bell.State, float64) {
+	var kept [4]float64
+	misread := n.readoutScramble() / 2
 	for c, pc := range control.Weights() {
 		for t, pt := range target.Weights() {
-			if bell.Label(c^t)&bell.X == 0 {
-				out[bell.Label(c)^bell.Label(t)&bell.Z] += float64(pc * pt)
+			// The CNOT permutes the 16 labels, so scrambling may come before it.
+			chance, seemsEven := mix(float64(pc*pt), 1.0/16, n.gateScramble()), 1-misread
+			if bell.Label(c^t)&bell.X != 0 {
+				seemsEven = misread
 			}
+			kept[bell.Label(c)^bell.Label(t)&bell.Z] += float64(chance * seemsEven)
 		}
 	}
-	return bell.FromWeights(out), out[0] + out[1] + out[2] + out[3]
+	return n.waited(bell.FromWeights(kept)), kept[0] + kept[1] + kept[2] + kept[3]
 }
 
 func (rec recurrence) Predict() Prediction { return rec.prediction }
 
+func (rec recurrence) leaders(pairs int) int {
+	if len(rec.rounds) == 0 {
+		return pairs
+	}
+	return pairs / 2
+}
+
 func (rec recurrence) Run(t *Trial, r Register) (Register, error) {
-	lab := t.Lab
+	lab, hardware := t.Lab, t.hardware(rec.noise)
 	for i, before := range rec.rounds {
-		before.apply(t, r)
 		half := lab.Len(r) / 2
 		lab.Discard(lab.Cut(r, 2*half)) // the last of an odd number has no partner
 		targets := lab.Cut(r, half)
-		lab.CX(r, targets)
-		odd, err := lab.BPM(targets)
-		if err != nil {
+		before[0].apply(t, r)
+		before[1].apply(t, targets)
+		if err := t.keepEven(hardware, r, targets, i); err != nil {
 			return r, err
-		}
-		lab.Discard(lab.Take(r, odd))
-		if t.Watch != nil {
-			t.sayf("round %d, BPM 1111: %d × [0^(4)] kept, %d × [1^(4)] discarded", i+1, lab.Len(r), half-lab.Len(r))
 		}
 	}
 	return r, nil
 }
 
+// keepEven is a round of recurrence, numbered from 0. It leaves in r the pairs
+// whose parity with their target is even.
+func (t *Trial) keepEven(hardware Hardware, r, targets Register, round int) error {
+	hardware.CX(r, targets)
+	odd, err := hardware.BPM(targets)
+	if err != nil {
+		return err
+	}
+	t.Lab.Discard(t.Lab.Take(r, odd))
+	hardware.Wait(r)
+	if t.Watch != nil {
+		t.sayf("round %d, BPM 1111: %d × [0^(4)] kept, %d × [1^(4)] discarded", round+1, t.Lab.Len(r), odd.Count())
+	}
+	return nil
+}
+
 func (l relabelling) predict(s bell.State) bell.State {
-	if l.twirl {
+	if l.twirl && s != (bell.State{}) {
 		return bell.Werner(s.I)
 	}
 	return s.Shift(l.shift).Rotate(l.rotation)

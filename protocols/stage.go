@@ -20,32 +20,16 @@ type Prediction struct {
 	Output bell.State
 	// Pure is set if the stage ends in pure pairs, within its failure budget.
 	Pure bool
+	// Perfect names the stage, if any, that assumes perfect operations although
+	// the input has noise.
+	Perfect string
+	// Notes is what else a reader of the result should know, a line for each
+	// stage that has something to say.
+	Notes string
 
+	// correlated is set if the delivered pairs depend on each other.
+	correlated bool
 	// shortfall estimates by how much a run on Input.Pairs pairs misses Yield.
 	// It only guides the options that are "auto".
 	shortfall float64
-}
-
-// An Input describes the pairs that a stage starts from, and the means at hand.
-type Input struct {
-	// State is the state of each pair.
-	State bell.State
-	// Noise is that of the hardware.
-	Noise Noise
-	// Pairs is the expected number of pairs, or 0 for the limit. If it is set,
-	// options that are "auto" allow for the costs of Decoder at that size and
-	// at the budget Failure. A stage runs on any number of pairs regardless.
-	Pairs   float64
-	Decoder Decoder
-	Failure float64
-}
-
-// Noise gives the chances of faults in the hardware. The zero value is perfect.
-type Noise struct {
-	// Gate is the chance of two-qubit depolarizing after a CNOT, on each side.
-	Gate float64 `json:"gate"`
-	// Readout is the chance that the measurement of one qubit is misread.
-	Readout float64 `json:"readout"`
-	// Memory is the chance that a qubit depolarizes in one round of messages.
-	Memory float64 `json:"memory"`
 }

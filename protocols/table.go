@@ -18,10 +18,22 @@ func kinds() []kind {
 		{"breeding", "one-way breeding (Sec. III)", nil, newBreeding},
 		{"vv", "Vollbrecht and Verstraete's improvement of breeding (Sec. III)", []option{orientOption}, newVV},
 		{"adaptive", "the paper's protocol (Sec. V)", adaptiveOptions, newAdaptive},
+	}, noisyKinds(), planKinds())
+}
+
+// noisyKinds returns the rows for the recurrence and code stages. They alone
+// suffer noise and take unequal inputs.
+func noisyKinds() []kind {
+	return []kind{
 		{"recurrence", "recurrence that sorts the weights before each round (Sec. VI)", []option{roundsOption}, newRecurrence},
 		{"dejmps", "recurrence with a fixed rotation before each round", []option{roundsOption}, newDEJMPS},
 		{"bbpssw", "recurrence that twirls to a Werner state before each round", []option{roundsOption}, newBBPSSW},
-	}, planKinds())
+		{"pump", "entanglement pumping: DEJMPS of a stored pair against a fresh one in each round", []option{roundsOption}, newPump},
+	}
+}
+
+func (k kind) noisy() bool {
+	return slices.ContainsFunc(noisyKinds(), func(row kind) bool { return row.name == k.name })
 }
 
 // A StageInfo describes a stage for help text.

@@ -11,6 +11,9 @@ import (
 type Trial struct {
 	// Lab holds the pairs.
 	Lab Lab
+	// Hardware, if not nil, adds the faults of [Input.Noise] to the Lab's
+	// operations. It is nil if there are none, or if the Lab has its own.
+	Hardware Hardware
 	// Decoder carries out partial breeding.
 	Decoder Decoder
 	// Coins are random bits that Alice and Bob share. They are independent of

@@ -33,6 +33,11 @@ type Config struct {
 	Protocol string
 	// State is the state of each input pair.
 	State bell.State
+	// Partner, if set, makes the input unequal, as in [protocols.Input].
+	Partner bell.State
+	// Target, if set, is the fidelity to reach in the fewest rounds, as in
+	// [protocols.Input].
+	Target float64
 	// Pairs is the number of input pairs in a trial.
 	Pairs int
 	// Trials is the number of trials. Zero means one.
@@ -46,7 +51,7 @@ type Config struct {
 	Decoder Decoder
 	// Backend holds the pairs. The default is Frame.
 	Backend Backend
-	// Noise is that of the hardware.
+	// Noise is that of the hardware. Only recurrence and code stages suffer it.
 	Noise protocols.Noise
 	// NoPool forbids borrowed ebits.
 	NoPool bool
@@ -89,11 +94,8 @@ func (c Config) complete() (Config, error) {
 		return c, fmt.Errorf("%d workers: give from 1 to %d, or 0 for one on each core", c.Workers, maxWorkers)
 	case c.Decoder != Interactive && c.Decoder != Ideal:
 		return c, fmt.Errorf("unknown decoder %q: use %s or %s", c.Decoder, Interactive, Ideal)
-	case c.NoPool || c.Noise != protocols.Noise{}:
+	case c.NoPool:
 		return c, errors.ErrUnsupported
 	}
-	if err := c.State.Validate(); err != nil {
-		return c, err
-	}
-	return c, nil
+	return c, c.State.Validate()
 }

@@ -12,6 +12,9 @@ import (
 	"sync"
 
 	"github.com/pbnjay/memory"
+
+	"example.com/ebit/protocols"
+	"example.com/ebit/protocols/bell"
 )
 
 // breedingBytes bounds the memory for each pair that a protocol with partial
@@ -21,6 +24,9 @@ const breedingBytes = 44
 // trialBytes bounds the memory of one trial on that many pairs.
 func (s *Simulation) trialBytes(pairs int) float64 {
 	bytes := s.backend.bytes(float64(pairs))
+	if s.config.Noise != (protocols.Noise{}) || s.config.Partner != (bell.State{}) {
+		bytes += float64(pairs) // masks of faults, and the partners' errors
+	}
 	if s.protocol.Predict().Pure {
 		bytes += breedingBytes * float64(pairs)
 	}

@@ -14,7 +14,10 @@ type Result struct {
 	// Requested is Protocol with "auto" left as it was typed.
 	Requested string     `json:"requested_protocol"`
 	State     bell.State `json:"state"`
-	Pairs     int        `json:"pairs"`
+	// Partner and Target are zero unless they were configured.
+	Partner bell.State `json:"partner,omitzero"`
+	Target  float64    `json:"target_fidelity,omitzero"`
+	Pairs   int        `json:"pairs"`
 	// Trials is the number of trials that finished.
 	Trials  int64           `json:"trials"`
 	Seed    uint64          `json:"seed"`
@@ -27,6 +30,9 @@ type Result struct {
 	// Pure is set if the protocol ends in pure pairs. If not, the budget does
 	// not apply, and OutputState is the result to read.
 	Pure bool `json:"pure"`
+	// Perfect and Notes are those of [protocols.Prediction].
+	Perfect string `json:"assumes_perfect_operations,omitempty"`
+	Notes   string `json:"notes,omitempty"`
 
 	// Yield is (pairs delivered − ebits spent on AEM) / Pairs, over all trials.
 	Yield Estimate `json:"yield"`
@@ -39,9 +45,14 @@ type Result struct {
 	AEM       float64 `json:"aem"`
 	BPM       float64 `json:"bpm"`
 	Rounds    float64 `json:"rounds"`
+	// PairsPerOutput is the input pairs spent for each noisy pair delivered. It
+	// is zero if there was none, or if the protocol ends in pure pairs.
+	PairsPerOutput float64 `json:"pairs_per_output,omitzero"`
 	// OutputState has the share of delivered pairs in each Bell state. It is
 	// all zeros if none was delivered.
 	OutputState bell.State `json:"output_state"`
+	// AsymptoticOutput is the formula's limit of OutputState, to ten digits.
+	AsymptoticOutput bell.State `json:"asymptotic_output_state,omitzero"`
 
 	// Timing is the only part that differs between two runs with one seed.
 	Timing Timing `json:"timing,omitzero"`
@@ -68,6 +79,8 @@ func (s *Simulation) Result(t Tally) Result {
 		Protocol: s.protocol.String(), Requested: s.pipeline.String(), State: c.State, Pairs: c.Pairs,
 		Seed: c.Seed, Decoder: c.Decoder, Backend: c.Backend, Noise: c.Noise, NoPool: c.NoPool,
 		Budget: c.Failure, Pure: prediction.Pure, AsymptoticYield: tenDigits(prediction.Yield),
+		Partner: c.Partner, Target: c.Target, Perfect: prediction.Perfect, Notes: prediction.Notes,
+		AsymptoticOutput: roundedState(prediction.Output),
 	}.WithTally(t)
 }
 
@@ -76,7 +89,14 @@ func (r Result) WithTally(t Tally) Result {
 	r.Trials, r.Failures = t.Trials, t.Failures
 	r.Yield, r.OutputState = t.Yield(r.Pairs), t.outputState()
 	r.Delivered, r.AEM, r.BPM, r.Rounds = t.mean(t.Delivered), t.mean(t.AEM), t.mean(t.BPM), t.mean(t.Rounds)
+	if r.PairsPerOutput = 0; !r.Pure && t.Delivered > 0 {
+		r.PairsPerOutput = float64(r.Pairs) / r.Delivered
+	}
 	return r
+}
+
+func roundedState(s bell.State) bell.State {
+	return bell.State{I: tenDigits(s.I), X: tenDigits(s.X), Y: tenDigits(s.Y), Z: tenDigits(s.Z)}
 }
 
 // tenDigits rounds away the last bits of a formula, which differ between CPUs.

@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"example.com/ebit/protocols"
-	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/decode"
 	"example.com/ebit/sim/lab"
 	"example.com/ebit/sim/noise"
@@ -20,7 +19,7 @@ type Simulation struct {
 	pipeline protocols.Pipeline
 	protocol protocols.Protocol
 	backend  backend
-	source   noise.Pauli
+	source   source
 }
 
 // Prepare checks a configuration. Its errors say what to change.
@@ -36,7 +35,10 @@ func Prepare(c Config) (*Simulation, error) {
 	if s.pipeline, err = protocols.Parse(c.Protocol); err != nil {
 		return nil, err
 	}
-	in := protocols.Input{State: c.State, Noise: c.Noise, Pairs: float64(c.Pairs), Decoder: decode.New(), Failure: c.Failure}
+	in := protocols.Input{
+		State: c.State, Partner: c.Partner, Noise: c.Noise, NoPool: c.NoPool, Target: c.Target,
+		Pairs: float64(c.Pairs), Decoder: decode.New(), Failure: c.Failure,
+	}
 	if c.Decoder == Ideal {
 		in.Decoder = lab.Ideal(nil)
 	}
@@ -46,8 +48,7 @@ func Prepare(c Config) (*Simulation, error) {
 	if s.config.Workers, err = s.fitWorkers(availableMemory()); err != nil {
 		return nil, err
 	}
-	state := bell.FromWeights(c.State.Weights())
-	if s.source, err = noise.NewPauli(state.I, state.X, state.Y, state.Z); err != nil {
+	if s.source, err = s.newSource(); err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -63,6 +64,7 @@ func (s *Simulation) Protocol() protocols.Protocol { return s.protocol }
 const (
 	forErrors uint64 = iota
 	forCoins
+	forFaults
 )
 
 // TrialOptions describe one trial for [Simulation.Trial].
@@ -91,15 +93,23 @@ type worker struct {
 	lab     lab.Lab
 	decoder protocols.Decoder
 	stream  *noise.Stream
-	x, z    bitvec.Vector
+	// hardware is nil unless this worker simulates noise.
+	hardware        protocols.Hardware
+	errors, scratch errorPlanes
 }
 
 func (s *Simulation) newWorker(l lab.Lab) (*worker, error) {
 	if l == nil {
 		l = s.backend.newLab()
 	}
-	n := s.config.Pairs
-	w := &worker{s, l, decode.New(), noise.NewStream(0), bitvec.New(n), bitvec.New(n)}
+	w := &worker{Simulation: s, lab: l, decoder: decode.New(), stream: noise.NewStream(0)}
+	// Pairs that another program holds suffer that program's noise.
+	if _, held := l.(outside); !held && s.config.Noise != (protocols.Noise{}) {
+		var err error
+		if w.hardware, err = lab.Noisy(l, s.config.Noise, w.stream); err != nil {
+			return nil, err
+		}
+	}
 	if s.config.Decoder == Ideal {
 		transparent, ok := l.(lab.Transparent)
 		if !ok {
@@ -115,14 +125,16 @@ func (w *worker) trial(ctx context.Context, index int, watch func(fmt.Stringer))
 		return lab.Verdict{}, err
 	}
 	w.stream.Reset(w.config.Seed, uint64(index), forErrors)
-	w.source.Fill(w.stream, w.x, w.z)
+	w.source.draw(w.stream, &w.errors, &w.scratch)
+	w.stream.Reset(w.config.Seed, uint64(index), forFaults)
 	survivors, err := w.protocol.Run(&protocols.Trial{
-		Lab:     interruptible{w.lab, ctx.Err},
-		Decoder: w.decoder,
-		Coins:   noise.Coins(w.config.Seed, uint64(index), forCoins),
-		Failure: w.config.Failure,
-		Watch:   watch,
-	}, w.lab.Load(w.x, w.z))
+		Lab:      interruptible{w.lab, ctx.Err},
+		Hardware: w.hardware,
+		Decoder:  w.decoder,
+		Coins:    noise.Coins(w.config.Seed, uint64(index), forCoins),
+		Failure:  w.config.Failure,
+		Watch:    watch,
+	}, w.lab.Load(w.errors.x, w.errors.z))
 	if err != nil {
 		return lab.Verdict{}, err
 	}

@@ -86,12 +86,13 @@ func completeWith(cmd *cobra.Command, flag string, values ...string) {
 // trialFlags describe a trial, for run, trace and control.
 type trialFlags struct {
 	*stateFlags
+	hardware *hardwareFlags
 	sim.Config
 }
 
 // addTrialFlags adds the flags of run, with the given default size.
 func addTrialFlags(cmd *cobra.Command, pairs, trials int) *trialFlags {
-	f := &trialFlags{addStateFlags(cmd), sim.Config{Pairs: pairs, Trials: trials, Failure: sim.DefaultFailure}}
+	f := &trialFlags{addStateFlags(cmd), addHardwareFlags(cmd), sim.Config{Pairs: pairs, Trials: trials, Failure: sim.DefaultFailure}}
 	addProtocolFlag(cmd, &f.Protocol)
 	flags := cmd.Flags()
 	flags.Var((*count)(&f.Pairs), "pairs", "input pairs in a trial: 65536, 2^16 or 1e6")
@@ -112,6 +113,11 @@ func (f *trialFlags) prepare() (*sim.Simulation, error) {
 	if f.State, err = f.state(); err != nil {
 		return nil, err
 	}
+	in, err := f.hardware.input(&f.Protocol)
+	if err != nil {
+		return nil, err
+	}
+	f.Noise, f.NoPool, f.Partner, f.Target = in.Noise, in.NoPool, in.Partner, in.Target
 	if f.Failure == 0 {
 		return nil, badInputf("--failure 0 would need a check for every bit: give a small chance, such as 1e-9")
 	}
@@ -119,7 +125,7 @@ func (f *trialFlags) prepare() (*sim.Simulation, error) {
 		f.Seed = drawSeed()
 	}
 	s, err := sim.Prepare(f.Config)
-	return s, badInput(err)
+	return s, preparationError(err)
 }
 
 // drawSeed returns a seed that is short to type, and exact in any JSON reader.

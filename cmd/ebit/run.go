@@ -22,7 +22,9 @@ func newRunCommand() *cobra.Command {
 		Long: `Execute a protocol check by check on sampled pairs, and print the counted yield
 beside the asymptotic one. Ctrl-C prints the result so far.`,
 		Example: `  ebit run --protocol adaptive --fidelity 0.85 --pairs 2^20 --trials 20
-  ebit run --protocol recurrence:rounds=auto+adaptive:q=auto --state I=0.7,X=0.15,Y=0.1,Z=0.05 --json`,
+  ebit run --protocol recurrence:rounds=auto+adaptive:q=auto --state I=0.7,X=0.15,Y=0.1,Z=0.05 --json
+  ebit run --protocol dejmps --fidelity 0.8 --gate-noise 0.001 --target-fidelity 0.99
+  ebit run --protocol adaptive --no-pool --fidelity 0.9 --pairs 2^22`,
 		Args: cobra.NoArgs,
 	}
 	flags := addTrialFlags(cmd, 1<<16, 20)
@@ -58,6 +60,7 @@ func runSheet(r sim.Result) *sheet {
 	s := new(sheet)
 	s.rowf("protocol", "%s", r.Protocol)
 	s.rowf("state", "%v", r.State)
+	s.hardwareRows(r.Partner, r.Noise)
 	s.rowf("ensemble", "%s of %s, seed %d", plural(r.Trials, "trial"), plural(int64(r.Pairs), "pair"), r.Seed)
 	if r.Decoder == sim.Ideal {
 		s.rowf("decoder", "IDEAL: it sees the errors, so this is a yardstick and not a protocol")
@@ -70,6 +73,8 @@ func runSheet(r sim.Result) *sheet {
 		s.rowf("failures", "%d of %d   (budget %g per trial)", r.Failures, r.Trials, r.Budget)
 	default:
 		s.rowf("output state", "%v", r.OutputState)
+		s.rowf("fidelity", "%s   (asymptotic %.9g)", formatShare(r.OutputState.I, r.Delivered*float64(r.Trials)), r.AsymptoticOutput.I)
+		s.rowf("cost", "%.6g pairs for each output", r.PairsPerOutput)
 	}
 	s.rowf("delivered", "%.1f pairs per trial", r.Delivered)
 	if r.AEM > 0 {
@@ -82,6 +87,7 @@ func runSheet(r sim.Result) *sheet {
 	if t := r.Timing; t.Workers > 0 {
 		s.rowf("time", "%.3g s with %s, %.3g ns per pair", t.Seconds, plural(int64(t.Workers), "worker"), t.NanosecondsPerPair)
 	}
+	s.caveats(r.Perfect, r.Notes)
 	s.remark(runAdvice(r))
 	return s
 }
@@ -91,10 +97,10 @@ func runAdvice(r sim.Result) string {
 	switch {
 	case r.Yield.Mean > 0:
 		return ""
-	case r.AsymptoticYield <= 0:
-		return thresholdAdvice(r.State)
 	case !r.Pure:
 		return "The yield is not positive: no pair survived. Use more pairs, or fewer rounds of recurrence."
+	case r.AsymptoticYield <= 0:
+		return thresholdAdvice(r.State)
 	}
 	return "The yield is not positive at this size, though it is in the limit. Use more pairs, or\n" +
 		"recurrence alone, which needs no ebits: --protocol recurrence:rounds=1"
@@ -120,6 +126,15 @@ func formatEstimate(e sim.Estimate, trials int64) string {
 	}
 	places := max(1, 1-int(math.Floor(math.Log10(e.StdErr))))
 	return fmt.Sprintf("%.*f ± %.*f", places, e.Mean, places, e.StdErr)
+}
+
+// formatShare shows a share of that many pairs, with the error bar that it has
+// if they are independent.
+func formatShare(share, pairs float64) string {
+	if share == 0 || share == 1 {
+		return fmt.Sprintf("%g in all %.0f pairs", share, pairs)
+	}
+	return formatEstimate(sim.Estimate{Mean: share, StdErr: math.Sqrt(share * (1 - share) / pairs)}, 2)
 }
 
 func formatYield(y float64) string { return fmt.Sprintf("%.6g", y) }
