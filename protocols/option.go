@@ -45,21 +45,26 @@ func integerOption(name string, standard, lo, hi int) option {
 	}
 }
 
-// autoOption is an integerOption that also takes "auto".
-func autoOption(name string, standard, lo, hi int) option {
-	o := integerOption(name, standard, lo, hi)
-	number := o.canonical
-	o.Values += ", or auto"
+// or returns o with one more value, a word.
+func (o option) or(word string) option {
+	other := o.canonical
+	o.Values += ", or " + word
 	o.canonical = func(text string) (string, error) {
-		if strings.EqualFold(text, auto) {
-			return auto, nil
+		if strings.EqualFold(text, word) {
+			return word, nil
 		}
-		value, err := number(text)
+		value, err := other(text)
 		if err != nil {
-			return "", fmt.Errorf("%w, or auto", err)
+			return "", fmt.Errorf("%w, or %s", err, word)
 		}
 		return value, nil
 	}
+	return o
+}
+
+// autoOption is an integerOption that also takes "auto".
+func autoOption(name string, standard, lo, hi int) option {
+	o := integerOption(name, standard, lo, hi).or(auto)
 	for n := lo; n <= hi; n++ {
 		o.choices = append(o.choices, strconv.Itoa(n))
 	}

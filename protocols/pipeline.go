@@ -106,7 +106,11 @@ func (s spec) prepare(in Input) (Stage, error) {
 		return nil, errors.New("it needs equal pairs: put a recurrence or code stage first, as in dejmps+" + s.kind.name)
 	}
 	in.Noise = Noise{}
-	return s.kind.prepare(s.values, in)
+	stage, err := s.kind.prepare(s.values, in)
+	if err == nil && in.NoPool && stage.Predict().Pure && !stage.Predict().selfSufficient {
+		stage = withoutPool(stage, in)
+	}
+	return stage, err
 }
 
 func (c *chooser) consider(p Protocol) error {

@@ -29,6 +29,8 @@ type Prediction struct {
 
 	// correlated is set if the delivered pairs depend on each other.
 	correlated bool
+	// selfSufficient is set if the stage ends in pure pairs without any AEM.
+	selfSufficient bool
 	// shortfall estimates by how much a run on Input.Pairs pairs misses Yield.
 	// It only guides the options that are "auto".
 	shortfall float64

@@ -18,6 +18,10 @@ func kinds() []kind {
 		{"breeding", "one-way breeding (Sec. III)", nil, newBreeding},
 		{"vv", "Vollbrecht and Verstraete's improvement of breeding (Sec. III)", []option{orientOption}, newVV},
 		{"adaptive", "the paper's protocol (Sec. V)", adaptiveOptions, newAdaptive},
+		{"hashing", "one-way hashing of a few pairs by random BPM, decoded by maximum likelihood", hashingOptions(), newHashing},
+		{"shor-smolin", "a repetition code on each block, then breeding", shorSmolinOptions, newShorSmolin},
+		{"maneva-smolin", "the check ZZ…Z on each block, then breeding of the even ones", manevaSmolinOptions, newManevaSmolin},
+		{"leung-shor", "XXXX and ZZZZ on blocks of four, then breeding of the even ones", nil, newLeungShor},
 	}, noisyKinds(), planKinds())
 }
 
@@ -29,6 +33,7 @@ func noisyKinds() []kind {
 		{"dejmps", "recurrence with a fixed rotation before each round", []option{roundsOption}, newDEJMPS},
 		{"bbpssw", "recurrence that twirls to a Werner state before each round", []option{roundsOption}, newBBPSSW},
 		{"pump", "entanglement pumping: DEJMPS of a stored pair against a fresh one in each round", []option{roundsOption}, newPump},
+		{"code", "your own checks on each block, to select blocks or correct them; outputs are shuffled apart", codeOptions, newCode},
 	}
 }
 

@@ -53,7 +53,7 @@ type Config struct {
 	Backend Backend
 	// Noise is that of the hardware. Only recurrence and code stages suffer it.
 	Noise protocols.Noise
-	// NoPool forbids borrowed ebits.
+	// NoPool forbids borrowed ebits, as in [protocols.Input].
 	NoPool bool
 	// Workers is the most trials that run at once. Zero means one for each
 	// core. Fewer run if memory is short.
@@ -94,8 +94,8 @@ func (c Config) complete() (Config, error) {
 		return c, fmt.Errorf("%d workers: give from 1 to %d, or 0 for one on each core", c.Workers, maxWorkers)
 	case c.Decoder != Interactive && c.Decoder != Ideal:
 		return c, fmt.Errorf("unknown decoder %q: use %s or %s", c.Decoder, Interactive, Ideal)
-	case c.NoPool:
-		return c, errors.ErrUnsupported
+	case c.NoPool && c.Decoder == Ideal:
+		return c, errors.New("the ideal decoder asks no checks, so a pool of the protocol's own cannot pay for them: use the interactive decoder, or borrow the pool")
 	}
 	return c, c.State.Validate()
 }

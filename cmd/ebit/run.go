@@ -101,6 +101,8 @@ func runAdvice(r sim.Result) string {
 		return "The yield is not positive: no pair survived. Use more pairs, or fewer rounds of recurrence."
 	case r.AsymptoticYield <= 0:
 		return thresholdAdvice(r.State)
+	case r.Delivered == 0 && r.Notes != "":
+		return "The yield is not positive at this size, though it is in the limit."
 	}
 	return "The yield is not positive at this size, though it is in the limit. Use more pairs, or\n" +
 		"recurrence alone, which needs no ebits: --protocol recurrence:rounds=1"

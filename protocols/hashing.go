@@ -1,0 +1,140 @@
+package protocols
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"sort"
+	"sync"
+
+	"example.com/ebit/protocols/bell"
+	"example.com/ebit/protocols/formula"
+	"example.com/ebit/protocols/internal/block"
+	"example.com/ebit/protocols/internal/hashing"
+	"example.com/ebit/tableau/bitvec"
+)
+
+// byBound is the value of hashing's option "checks" that follows the failure budget.
+const byBound = "bound"
+
+func hashingOptions() []option {
+	checks := integerOption("checks", 0, 0, hashing.MaxChecks).or(byBound)
+	checks.Default = byBound
+	checks.Values += " for as many as --failure needs"
+	return []option{checks}
+}
+
+// oneWayHashing measures random parities by BPM, all in one message from Alice,
+// and Bob corrects the likeliest errors that explain them (Bennett et al.,
+// quant-ph/9604024). It borrows no ebits.
+type oneWayHashing struct {
+	shift      bell.Label
+	state      bell.State // after the shift
+	checks     int        // or −1 to follow the bound
+	spectra    *sync.Map  // *hashing.Spectrum by the number of pairs
+	prediction Prediction
+}
+
+func newHashing(v values, in Input) (Stage, error) {
+	h := oneWayHashing{shift: in.State.Likeliest(), checks: v.integer("checks"), spectra: new(sync.Map)}
+	h.state = in.State.Shift(h.shift)
+	h.prediction = Prediction{Yield: formula.Breeding(in.State), Output: bell.State{I: 1}, Pure: true, selfSufficient: true}
+	if v["checks"] == byBound {
+		h.checks = -1
+	}
+	if in.Pairs == 0 {
+		return h, nil
+	}
+	if in.correlated && h.checks < 0 {
+		return nil, errors.New("its bound is for independent pairs, and a code's outputs are correlated: give a number, as in hashing:checks=20, or use breeding with --no-pool")
+	}
+	pairs := int(math.Ceil(in.Pairs))
+	checks, feasible := h.size(pairs, in.Failure)
+	switch {
+	case !feasible:
+		return nil, fmt.Errorf("maximum-likelihood decoding of %d pairs is out of reach; for this state and these checks the limit is about %d. "+
+			"For more pairs with no borrowed ebits, use --protocol adaptive --no-pool", pairs, h.most(pairs, in.Failure))
+	case checks < pairs:
+		h.prediction.Notes = fmt.Sprintf("Hashing takes %d checks on %d pairs, and fails with a chance of at most %.3g by the random-coding bound.",
+			checks, pairs, h.spectrum(pairs).Bound(checks))
+	case h.checks >= 0:
+		h.prediction.Notes = fmt.Sprintf("Hashing delivers nothing: %d checks use up all %d pairs. Give fewer checks.", checks, pairs)
+	default:
+		h.prediction.Notes = fmt.Sprintf("Hashing delivers nothing from %d pairs within the failure budget: for even one pair, the random-coding bound is %.3g. "+
+			"Raise --failure above that, or give a number, as in hashing:checks=%d.", pairs, h.spectrum(pairs).Bound(pairs-1), pairs-1)
+	}
+	h.prediction.shortfall = h.prediction.Yield - float64(max(pairs-checks, 0))/float64(pairs)
+	return h, nil
+}
+
+func (h oneWayHashing) spectrum(pairs int) *hashing.Spectrum {
+	s, known := h.spectra.Load(pairs)
+	if !known {
+		s, _ = h.spectra.LoadOrStore(pairs, hashing.NewSpectrum(pairs, h.state))
+	}
+	return s.(*hashing.Spectrum)
+}
+
+// size returns the number of checks on that many pairs, and whether the stage can
+// go ahead: it can decode them, or they leave no pair to correct.
+func (h oneWayHashing) size(pairs int, failure float64) (checks int, feasible bool) {
+	if pairs > hashing.MaxPairs {
+		return 0, false
+	}
+	s := h.spectrum(pairs)
+	if checks = h.checks; checks < 0 {
+		checks = s.Checks(failure)
+	}
+	return checks, checks >= pairs || s.Decodable(checks)
+}
+
+// most returns a number of pairs that is feasible, while one more is not or is more than given.
+func (h oneWayHashing) most(pairs int, failure float64) int {
+	if _, feasible := h.size(pairs, failure); feasible {
+		return pairs
+	}
+	return sort.Search(min(pairs, hashing.MaxPairs), func(n int) bool {
+		_, feasible := h.size(n+1, failure)
+		return !feasible
+	})
+}
+
+func (h oneWayHashing) Predict() Prediction { return h.prediction }
+
+func (h oneWayHashing) Run(t *Trial, r Register) (Register, error) {
+	lab := t.Lab
+	// An earlier stage may leave more pairs than expected.
+	pairs := h.most(lab.Len(r), t.Failure)
+	checks, _ := h.size(pairs, t.Failure)
+	if checks >= pairs {
+		lab.Discard(lab.Cut(r, 0))
+		return r, nil
+	}
+	lab.Discard(lab.Cut(r, pairs))
+	shift(lab, r, h.shift)
+
+	circuit := block.Random(t.Coins, pairs, checks)
+	measured, err := t.check(faultless{lab}, circuit, r)
+	if err != nil {
+		return r, err
+	}
+	r = measured.join(lab)
+	var syndrome uint64
+	for i, outcome := range measured.syndrome {
+		syndrome |= uint64(outcome.Count()) << i
+	}
+	likeliest, found := h.spectrum(pairs).Decode(circuit.Effects(), syndrome, checks)
+	if !found {
+		t.sayf("BPM of %d random parities: no likely errors explain them", checks)
+		return r, nil // the bound counts this as a failure
+	}
+	circuit.Propagate(likeliest)
+	x, z := bitvec.New(len(circuit.Kept)), bitvec.New(len(circuit.Kept))
+	for i, slot := range circuit.Kept {
+		x.Set(i, likeliest[slot]&bell.X != 0)
+		z.Set(i, likeliest[slot]&bell.Z != 0)
+	}
+	lab.Correct(r, x, z)
+	t.sayf("BPM of %d random parities: %d pairs corrected for the likeliest errors", checks, lab.Len(r))
+	return r, nil
+}

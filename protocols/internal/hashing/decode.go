@@ -1,0 +1,164 @@
+package hashing
+
+import (
+	"math"
+	"math/bits"
+
+	"example.com/ebit/protocols/bell"
+	"example.com/ebit/protocols/internal/block"
+)
+
+// Decode returns the likeliest errors that give the syndrome, where effects holds
+// the syndrome of each error on each pair. It reports false if they lie beyond
+// the limits of the search.
+//
+// It meets in the middle. A string is a head and a tail, where the tail is as
+// many of its last errors as a table of cheap strings holds. So it is enough to
+// list heads, and to look up the syndrome that each leaves unexplained.
+func (s *Spectrum) Decode(effects []block.Effect, syndrome uint64, checks int) ([]bell.Label, bool) {
+	d := search{Spectrum: s, excluded: -1}
+	for pair, effect := range effects {
+		for _, l := range s.letters {
+			d.faults = append(d.faults, fault{effect[l.label], l.cost, pair, l.label})
+		}
+	}
+	for i, step := range s.steps {
+		if i == 0 || step.table != s.steps[i-1].table {
+			d.tabulate(s.levels[step.table])
+		}
+		d.limit = s.levels[step.level].cost
+		d.lookUp(syndrome, 0)
+		d.extendHead(syndrome, 0, 0)
+		// Among this many strings, a syndrome that has no explanation yet has
+		// hardly any, and the table would fill with strings of equal syndromes.
+		if d.best != nil || s.levels[step.level].rank > math.Ldexp(1, checks+10) {
+			break
+		}
+		d.excluded = s.levels[step.level].cost
+	}
+	return d.best, d.best != nil
+}
+
+// A fault is one error on one pair.
+type fault struct {
+	syndrome uint64
+	cost     cost
+	pair     int
+	label    bell.Label
+}
+
+type search struct {
+	*Spectrum
+	faults []fault // by pair, then by cost
+
+	// table is an open hash table of the strings up to tableCost, by syndrome.
+	table     []entry
+	shift     int
+	tableCost cost
+
+	// The search is for strings that cost more than excluded, and at most limit.
+	excluded, limit cost
+	head            []int // indices of faults
+	best            []bell.Label
+}
+
+// An entry is a string in the table. From the top, it holds 24 bits for the place
+// of the string without its last fault, 12 for that fault's index plus 1, and 28
+// of the syndrome. An empty place holds 0.
+type entry uint64
+
+const (
+	faultShift   = 28
+	parentShift  = 40
+	syndromeBits = 1<<faultShift - 1
+	noFault      = 1<<(parentShift-faultShift) - 2 // marks the string of no errors
+)
+
+func (e entry) fault() int  { return int(e%(1<<parentShift)>>faultShift) - 1 }
+func (e entry) parent() int { return int(e >> parentShift) }
+
+// home returns the first place at which a syndrome may stand.
+func (d *search) home(syndrome uint64) int { return int(syndrome * 0x9e3779b97f4a7c15 >> d.shift) }
+
+func (d *search) next(place int) int { return (place + 1) & (len(d.table) - 1) }
+
+// after returns the index of the first fault on a later pair than that of fault i.
+func (d *search) after(i int) int { return (d.faults[i].pair + 1) * len(d.letters) }
+
+// tabulate fills the table with the strings up to a level.
+func (d *search) tabulate(l level) {
+	// Look-ups are fastest in a table that is mostly empty.
+	size := min(bits.Len(uint(4*l.rank)), 64-parentShift)
+	d.table, d.shift, d.tableCost = make([]entry, 1<<size), 64-size, l.cost
+	d.insert(0, 0, 0, noFault, 0)
+}
+
+// insert enters a string, and all that continue it with the faults from index from on.
+func (d *search) insert(syndrome uint64, c cost, parent, last, from int) {
+	place := d.home(syndrome)
+	for d.table[place] != 0 {
+		place = d.next(place)
+	}
+	d.table[place] = entry(parent)<<parentShift | entry(last+1)<<faultShift | entry(syndrome&syndromeBits)
+	if len(d.letters) == 0 || c+d.letters[0].cost > d.tableCost {
+		return
+	}
+	for i := from; i < len(d.faults); i++ {
+		if f := &d.faults[i]; c+f.cost <= d.tableCost {
+			d.insert(syndrome^f.syndrome, c+f.cost, place, i, d.after(i))
+		}
+	}
+}
+
+// extendHead tries the heads that continue the present one, which costs c and
+// leaves the syndrome rest, with the faults from index from on. A head that
+// costs limit − tableCost or more needs no more faults: a tail can hold them.
+func (d *search) extendHead(rest uint64, c cost, from int) {
+	for i := from; i < len(d.faults) && c < d.limit-d.tableCost && d.excluded < d.limit; i++ {
+		f := &d.faults[i]
+		if c+f.cost > d.limit {
+			continue
+		}
+		d.head = append(d.head, i)
+		d.lookUp(rest^f.syndrome, c+f.cost)
+		if c+f.cost < d.limit-d.tableCost {
+			d.extendHead(rest^f.syndrome, c+f.cost, d.after(i))
+		}
+		d.head = d.head[:len(d.head)-1]
+	}
+}
+
+// lookUp tries each tail that may have the syndrome rest.
+func (d *search) lookUp(rest uint64, c cost) {
+	for place := d.home(rest); d.table[place] != 0; place = d.next(place) {
+		if uint64(d.table[place])&syndromeBits == rest&syndromeBits {
+			d.consider(place, rest, c)
+		}
+	}
+}
+
+// consider joins the head to the tail at a place, and keeps the string if it is
+// the likeliest explanation so far.
+func (d *search) consider(place int, rest uint64, c cost) {
+	whole, from := d.head, 0
+	if len(d.head) > 0 {
+		from = d.after(d.head[len(d.head)-1])
+	}
+	for e := d.table[place]; e.fault() != noFault; e = d.table[e.parent()] {
+		if e.fault() < from {
+			return // the same string comes up again, split in order
+		}
+		whole = append(whole, e.fault())
+		rest, c = rest^d.faults[e.fault()].syndrome, c+d.faults[e.fault()].cost
+	}
+	if rest != 0 || c > d.limit {
+		return
+	}
+	d.best = make([]bell.Label, d.pairs)
+	for _, i := range whole {
+		d.best[d.faults[i].pair] = d.faults[i].label
+	}
+	if d.limit = -1; c > 0 {
+		d.limit = d.levels[d.below(c)].cost
+	}
+}

@@ -1,0 +1,183 @@
+// Package hashing finds the likeliest errors on a few pairs that explain the
+// outcomes of random checks, and bounds the chance that they are the wrong ones.
+package hashing
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sort"
+
+	"example.com/ebit/protocols/bell"
+)
+
+// The limits of decoding.
+const (
+	MaxPairs  = 1024
+	MaxChecks = 64
+
+	maxTable  = 10 << 20 // strings in a table, which then takes 128 MiB
+	maxProbes = 1 << 30  // look-ups in one step of a search
+)
+
+// A cost is the logarithm of how much less likely a string of errors is than
+// the string of none, in units of 2^−20. Whole numbers add up alike on every CPU.
+type cost int64
+
+// A letter is an error that a pair can have.
+type letter struct {
+	label  bell.Label
+	chance float64
+	cost   cost
+}
+
+// A level is the strings of one cost.
+type level struct {
+	cost   cost
+	chance float64 // that the true string is one of them
+	rank   float64 // the number of strings of this cost or less
+}
+
+// A Spectrum sorts the strings of errors on some pairs by their likelihood. It
+// is safe for concurrent use.
+type Spectrum struct {
+	pairs   int
+	letters []letter // the cheapest first
+	// levels ends where the rank passes mostRank, and tail is the chance of the rest.
+	levels []level
+	tail   float64
+	steps  []step
+}
+
+// mostRank is so many strings that MaxChecks cannot tell them apart.
+const mostRank = 1 << (MaxChecks + 2)
+
+// NewSpectrum returns the spectrum of up to MaxPairs independent pairs. The
+// largest weight of their state must be that of Φ+.
+func NewSpectrum(pairs int, state bell.State) *Spectrum {
+	s := &Spectrum{pairs: pairs}
+	for label, chance := range state.Weights() {
+		if bell.Label(label) != bell.I && chance > 0 {
+			c := math.Round((math.Log2(state.I) - math.Log2(chance)) * (1 << 20))
+			s.letters = append(s.letters, letter{bell.Label(label), chance, max(cost(c), 1)})
+		}
+	}
+	slices.SortStableFunc(s.letters, func(a, b letter) int { return cmp.Compare(a.cost, b.cost) })
+
+	// A class is the strings that have the same number of each letter.
+	type class struct {
+		cost         cost
+		size, chance float64 // chance is that of one string
+	}
+	var classes []class
+	var extend func(c class, letters []letter, free int)
+	extend = func(c class, letters []letter, free int) {
+		if len(letters) == 0 {
+			c.chance *= math.Pow(state.I, float64(free))
+			classes = append(classes, c)
+			return
+		}
+		for used := 0; used <= free; used++ {
+			extend(c, letters[1:], free-used)
+			if c.size > mostRank {
+				return
+			}
+			c = class{c.cost + letters[0].cost, c.size * float64(free-used) / float64(used+1), c.chance * letters[0].chance}
+		}
+	}
+	extend(class{size: 1, chance: 1}, s.letters, pairs)
+	slices.SortStableFunc(classes, func(a, b class) int { return cmp.Compare(a.cost, b.cost) })
+
+	rank, listed := 0.0, 0.0
+	for i, c := range classes {
+		if i == 0 || c.cost != classes[i-1].cost {
+			if rank > mostRank {
+				break
+			}
+			s.levels = append(s.levels, level{cost: c.cost})
+		}
+		chance, last := float64(c.size*c.chance), &s.levels[len(s.levels)-1]
+		rank, listed = rank+c.size, listed+chance
+		last.rank, last.chance = rank, last.chance+chance
+	}
+	if rank > mostRank {
+		s.tail = max(0, 1-listed)
+	}
+	s.plan()
+	return s
+}
+
+// Bound returns the random-coding union bound on the chance that decoding fails
+// after that many random checks: the mean, over the true string, of 2^−checks
+// for each other string that is at least as likely, or 1 if that is less.
+func (s *Spectrum) Bound(checks int) float64 {
+	bound := s.tail
+	for _, l := range s.levels {
+		bound += float64(l.chance * min(1, math.Ldexp(l.rank-1, -checks)))
+	}
+	return min(bound, 1)
+}
+
+// Checks returns the fewest checks whose bound is within the failure budget, or
+// MaxChecks+1 if they are more than MaxChecks.
+func (s *Spectrum) Checks(failure float64) int {
+	return sort.Search(MaxChecks+1, func(checks int) bool { return s.Bound(checks) <= failure })
+}
+
+// Decodable reports whether [Spectrum.Decode] keeps to the bound for that many
+// checks: whether it reaches every string that the bound does not count as lost.
+func (s *Spectrum) Decodable(checks int) bool {
+	beyond := s.steps[len(s.steps)-1].level + 1
+	return checks <= MaxChecks && (beyond == len(s.levels) || s.levels[beyond].rank-1 >= math.Ldexp(1, checks))
+}
+
+// below returns the last level that costs less than c, or −1.
+func (s *Spectrum) below(c cost) int {
+	return sort.Search(len(s.levels), func(i int) bool { return s.levels[i].cost >= c }) - 1
+}
+
+// cheaper returns the number of strings that cost less than c.
+func (s *Spectrum) cheaper(c cost) float64 {
+	if i := s.below(c); i >= 0 {
+		return s.levels[i].rank
+	}
+	return 0
+}
+
+// A step of a search tries every string up to a level, with a table of those up
+// to a lower one.
+type step struct{ level, table int }
+
+// plan lists the steps of a search, each with about four times the strings of
+// the last, as far as the limits allow.
+func (s *Spectrum) plan() {
+	s.steps = []step{{}}
+	for i, l := range s.levels {
+		last := s.steps[len(s.steps)-1]
+		if i == 0 || l.rank < 4*s.levels[last.level].rank && i < len(s.levels)-1 {
+			continue
+		}
+		next, least := step{level: i}, math.Inf(1)
+		for table := last.table; table <= i && s.levels[table].rank <= maxTable; table++ {
+			const insertion = 4 // in the time of look-ups
+			probes := s.probes(l.cost, s.levels[table].cost)
+			if work := probes + insertion*s.levels[table].rank; probes <= maxProbes && work < least {
+				next.table, least = table, work
+			}
+		}
+		if math.IsInf(least, 1) {
+			return
+		}
+		s.steps = append(s.steps, next)
+	}
+}
+
+// probes bounds the look-ups of a step. Each is of a string that costs less than
+// limit − table without its last letter.
+func (s *Spectrum) probes(limit, table cost) float64 {
+	dearest := s.letters[len(s.letters)-1].cost
+	return min(
+		1+float64(s.cheaper(limit-table)*float64(s.pairs*len(s.letters))),
+		s.cheaper(min(limit+1, limit-table+dearest)),
+	)
+}
