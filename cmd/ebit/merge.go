@@ -1,0 +1,107 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"example.com/ebit/sim"
+	"example.com/ebit/sim/figure"
+	"example.com/ebit/sim/study"
+)
+
+func init() { commands = append(commands, newMergeCommand) }
+
+func newMergeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "merge FILE...",
+		Short: "Combine results files, and print their points",
+		Long: `Combine the results files of sweeps and shards. No trial counts twice. With --out
+the rows go to a results file, which keeps any that it has already. Otherwise
+each point is printed: as a table, as JSON or as CSV.`,
+		Example: `  ebit merge part*.csv --out r.csv
+  ebit merge r.csv --json`,
+		Args: needResultsFiles,
+	}
+	out := cmd.Flags().String("out", "", "the results `file` to make or add to")
+	asJSON := cmd.Flags().Bool("json", false, "print an array of the objects that run --json prints")
+	asCSV := cmd.Flags().Bool("csv", false, "print CSV with one row of means for each point")
+	cmd.MarkFlagsMutuallyExclusive("json", "csv")
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
+		points, err := readPoints(cmd, paths, *out)
+		switch {
+		case err != nil:
+			return err
+		case *asJSON:
+			return writeJSON(cmd.OutOrStdout(), points)
+		case *asCSV:
+			return study.WriteSummary(cmd.OutOrStdout(), points)
+		case *out != "":
+			cmd.PrintErrf("%s has %s.\n", *out, plural(int64(len(points)), "point"))
+			return nil
+		}
+		return writePointTable(cmd.OutOrStdout(), points)
+	}
+	return cmd
+}
+
+func needResultsFiles(_ *cobra.Command, paths []string) error {
+	if len(paths) == 0 {
+		return errors.New("no results file is given: name one or more files that ebit sweep wrote")
+	}
+	return nil
+}
+
+// readPoints reads results files, and merges them into out unless that is empty.
+func readPoints(cmd *cobra.Command, paths []string, out string) ([]study.Point, error) {
+	var results *study.Results
+	var err error
+	if out == "" {
+		results, err = study.Read(paths...)
+	} else {
+		results, err = study.Merge(out, paths...)
+	}
+	if err != nil {
+		return nil, studyError(err)
+	}
+	points, gaps := results.Points(), int64(0)
+	for _, p := range points {
+		gaps += min(p.Missing, 1)
+	}
+	printNotices(cmd, "", results.Notices)
+	if gaps > 0 {
+		cmd.PrintErrf("notice: the trials of %s have gaps: is a shard missing or unfinished?\n", plural(gaps, "point"))
+	}
+	return points, nil
+}
+
+// writePointTable writes a line for each point.
+func writePointTable(w io.Writer, points []study.Point) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "protocol\tstate\tpairs\ttrials\tyield\tasymptotic\toutput")
+	for i, label := range figure.Labels(points) {
+		p := points[i]
+		yield, output := formatEstimate(p.Yield, p.Trials), fmt.Sprintf("F = %.6g", p.OutputState.I)
+		if p.Trials == 1 {
+			yield = formatYield(p.Yield.Mean)
+		}
+		if p.Delivered == 0 {
+			output = "none"
+		} else if p.Pure {
+			output = plural(p.Failures, "failure")
+		}
+		fmt.Fprintln(table, strings.Join([]string{
+			label.Setup(), label.State, strconv.Itoa(p.Pairs), strconv.FormatInt(p.Trials, 10), yield, formatYield(p.AsymptoticYield), output,
+		}, "\t"))
+	}
+	if slices.ContainsFunc(points, func(p study.Point) bool { return p.Decoder == sim.Ideal }) {
+		fmt.Fprintln(table, "\nThe ideal decoder sees the errors, so it is a yardstick and not a protocol.")
+	}
+	return table.Flush()
+}

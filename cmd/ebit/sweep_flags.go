@@ -1,0 +1,232 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/big"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"example.com/ebit/protocols"
+	"example.com/ebit/protocols/bell"
+	"example.com/ebit/sim"
+	"example.com/ebit/sim/study"
+)
+
+// The default of sweep's --trials, alone and as the limit beside a target.
+const (
+	sweepTrials       = 20
+	sweepTargetTrials = 1_000_000
+)
+
+// sweepFlags describe a grid.
+type sweepFlags struct {
+	cmd *cobra.Command
+	study.Sweep
+	fidelities             []float64
+	weights, files         []string
+	order, encoding, shard string
+}
+
+func addSweepFlags(cmd *cobra.Command) *sweepFlags {
+	f := &sweepFlags{cmd: cmd}
+	f.Failure = sim.DefaultFailure
+	cmd.Long += "\n\n" + stageHelp()
+	flags := cmd.Flags()
+	flags.StringArrayVar(&f.Protocols, "protocol", []string{"adaptive"}, "`stages` joined by +, with options after colons (repeatable)")
+	flags.Var((*chanceList)(&f.fidelities), "fidelity", "Werner states with these weights on Φ+")
+	flags.StringArrayVar(&f.weights, "state", nil, "a state by its `weights`, perhaps after a name, as in 'link A: I=0.9,X=0.1' (repeatable)")
+	flags.StringVar(&f.order, "order", "", "the order of bare weights in --state, as `letters` such as IXYZ")
+	flags.StringArrayVar(&f.files, "states", nil, "a CSV `file` with the columns I,X,Y,Z or fidelity, and perhaps name (repeatable)")
+	flags.StringVar(&f.encoding, "encoding", "", "the code `page` of --states, such as windows-1251 (default: found from the file)")
+	flags.Var((*countList)(&f.Pairs), "pairs", "input pairs in a trial (default 2^16)")
+	flags.Var((*chanceList)(&f.GateNoise), "gate-noise", "chances of two-qubit depolarizing after a CNOT, on each side")
+	flags.Var((*chanceList)(&f.ReadoutNoise), "readout-noise", "chances that the measurement of a qubit is misread")
+	flags.Var((*chanceList)(&f.MemoryNoise), "memory-noise", "chances that a qubit depolarizes in a round of messages")
+	flags.Var((*count)(&f.Stop.Trials), "trials", fmt.Sprintf("most trials of a point (default %d, or %d beside a target)", sweepTrials, sweepTargetTrials))
+	flags.Var((*count)(&f.Stop.Failures), "max-failures", "stop a point at this many failed trials")
+	flags.Var((*decimal)(&f.Stop.StdErr), "target-stderr", "stop a point at this standard error of its yield")
+	flags.Uint64Var(&f.Seed, "seed", 0, "fixes the results (default: the file's, or one is drawn and printed)")
+	flags.IntVar(&f.Workers, "workers", 0, "trials that run at once (default: one for each core)")
+	flags.Var((*decimal)(&f.Failure), "failure", "the failure budget of a trial, as in run")
+	flags.StringVar((*string)(&f.Backend), "backend", string(sim.Frame), "frame or tableau, as in run")
+	flags.StringVar((*string)(&f.Decoder), "decoder", string(sim.Interactive), "interactive or ideal, as in run")
+	flags.BoolVar(&f.NoPool, "no-pool", false, "borrow no ebits, as in run")
+	flags.StringVar(&f.shard, "shard", "", "run only the part `i/k` of the work, with i from 0 to k−1")
+	flags.StringArrayVar(&f.Skip, "skip", nil, "another results `file`, whose trials are not run again (repeatable)")
+	completeWith(cmd, "protocol", stageNames()...)
+	completeWith(cmd, "backend", string(sim.Frame), string(sim.Tableau))
+	completeWith(cmd, "decoder", string(sim.Interactive), string(sim.Ideal))
+	return f
+}
+
+func stageNames() []string {
+	var names []string
+	for _, s := range protocols.Stages() {
+		names = append(names, s.Name)
+	}
+	return names
+}
+
+func (f *sweepFlags) sweep() (study.Sweep, error) {
+	given := f.cmd.Flags().Changed
+	if len(f.Pairs) == 0 {
+		f.Pairs = []int{1 << 16}
+	}
+	if !given("trials") {
+		if f.Stop.Trials = sweepTrials; given("max-failures") || given("target-stderr") {
+			f.Stop.Trials = sweepTargetTrials
+		}
+	}
+	if !given("seed") {
+		f.Seed, f.KeepSeed = drawSeed(), true
+	}
+	index, shards, _ := strings.Cut(f.shard, "/")
+	var badIndex, badCount error
+	f.Shard.Index, badIndex = strconv.Atoi(index)
+	f.Shard.Count, badCount = strconv.Atoi(shards)
+	switch {
+	case f.Failure == 0:
+		return f.Sweep, badInputf("--failure 0 cannot be met: give a small chance, such as 1e-9")
+	case given("target-stderr") && f.Stop.StdErr <= 0:
+		return f.Sweep, badInputf("--target-stderr %v: give a positive number, such as 1e-4", f.Stop.StdErr)
+	case given("shard") && (badIndex != nil || badCount != nil || f.Shard.Count < 1):
+		return f.Sweep, badInputf("--shard %q: give the shard's number and the number of shards, as in 0/8", f.shard)
+	case given("shard") && !given("seed"):
+		return f.Sweep, badInputf("all shards must have the same seed: add --seed 1, or any other number")
+	}
+	err := f.readStates()
+	return f.Sweep, err
+}
+
+func (f *sweepFlags) readStates() error {
+	for _, fidelity := range f.fidelities {
+		f.States = append(f.States, study.State{Weights: bell.Werner(fidelity)})
+	}
+	for _, text := range f.weights {
+		colon := strings.LastIndex(text, ":")
+		weights, err := bell.Parse(text[colon+1:], f.order)
+		if err != nil {
+			return badInputf("--state %s: %w", text, err)
+		}
+		f.States = append(f.States, study.State{Name: text[:max(colon, 0)], Weights: weights})
+	}
+	for _, path := range f.files {
+		file, err := os.Open(path)
+		if err != nil {
+			return badInputf("--states: %w", err)
+		}
+		states, notices, err := study.ReadStates(file, f.encoding)
+		if err = errors.Join(err, file.Close()); err != nil {
+			return badInputf("%s: %w", path, err)
+		}
+		printNotices(f.cmd, path+": ", notices)
+		f.States = append(f.States, states...)
+	}
+	switch {
+	case len(f.States) == 0:
+		return badInputf("no state is given: add --fidelity 0.8:0.95:0.05, --state I=0.85,X=0.08,Y=0.05,Z=0.02 or --states measured.csv")
+	case f.order != "" && len(f.weights) == 0:
+		return badInputf("--order is for the bare weights of --state: leave it out, and name the columns of a states file in its header")
+	}
+	return nil
+}
+
+// A chanceList is a flag for numbers from 0 to 1.
+type chanceList []float64
+
+func (l *chanceList) Type() string   { return "list" }
+func (l *chanceList) String() string { return strings.Trim(fmt.Sprint(*l), "[]") }
+
+func (l *chanceList) Set(text string) error {
+	values, err := parseList(text, func(text string) (float64, error) {
+		var x decimal
+		if err := x.Set(text); err != nil || x < 0 || x > 1 {
+			return 0, fmt.Errorf("%q is not a number from 0 to 1: give a list such as 0.8,0.9 or a range such as 0.8:0.95:0.05", text)
+		}
+		return float64(x), nil
+	})
+	*l = append(*l, values...)
+	return err
+}
+
+// A countList is a flag for positive whole numbers.
+type countList []int
+
+func (l *countList) Type() string   { return "list" }
+func (l *countList) String() string { return strings.Trim(fmt.Sprint(*l), "[]") }
+
+func (l *countList) Set(text string) error {
+	values, err := parseList(text, func(text string) (float64, error) {
+		n, err := parseCount(text)
+		return float64(n), err
+	})
+	for _, x := range values {
+		*l = append(*l, int(math.Round(x)))
+	}
+	return err
+}
+
+// maxRange limits the values of one range.
+const maxRange = 10_000
+
+// parseList reads values and ranges between commas.
+func parseList(text string, parse func(string) (float64, error)) ([]float64, error) {
+	var values []float64
+	for item := range strings.SplitSeq(text, ",") {
+		parts := strings.Split(item, ":")
+		first, err := parse(parts[0])
+		more := []float64{first}
+		switch {
+		case err != nil || len(parts) == 1:
+		case len(parts) == 3:
+			more, err = parseRange(first, parts[1], parts[2], parse)
+		default:
+			err = fmt.Errorf("%q is not a range: give first:last:step, as in 0.8:0.95:0.05 or 2^10:2^20:x4", item)
+		}
+		if err != nil {
+			return nil, err
+		}
+		values = append(values, more...)
+	}
+	return values, nil
+}
+
+// parseRange counts in exact decimals, so that its 0.85 is the one that a user types.
+func parseRange(first float64, lastText, stepText string, parse func(string) (float64, error)) ([]float64, error) {
+	last, err := parse(lastText)
+	if err != nil {
+		return nil, err
+	}
+	advance, step := (*big.Rat).Add, decimal(0)
+	if factor, ok := strings.CutPrefix(stepText, "x"); ok {
+		if advance = (*big.Rat).Mul; step.Set(factor) != nil || step < 1.01 || first == 0 {
+			return nil, errors.New("a range with a factor needs a first value above 0 and a factor from 1.01 up, as in 1e-4:1e-2:x10")
+		}
+	} else if x, err := parse(stepText); err != nil || x == 0 {
+		return nil, fmt.Errorf("the step is %q: give a positive step, or a factor such as x2", stepText)
+	} else {
+		step = decimal(x)
+	}
+	if last < first {
+		return nil, fmt.Errorf("the range ends at %v, below its start: give the smaller value first", last)
+	}
+	exact := func(x float64) *big.Rat {
+		r, _ := new(big.Rat).SetString(strconv.FormatFloat(x, 'g', -1, 64))
+		return r
+	}
+	var values []float64
+	for x, end, by := exact(first), exact(last), exact(float64(step)); x.Cmp(end) <= 0; advance(x, x, by) {
+		if len(values) == maxRange {
+			return nil, fmt.Errorf("the range has more than %d values: give a larger step", maxRange)
+		}
+		value, _ := x.Float64()
+		values = append(values, value)
+		x.Set(exact(value)) // a product would gain digits without end
+	}
+	return values, nil
+}

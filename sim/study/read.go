@@ -1,0 +1,157 @@
+package study
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"example.com/ebit/sim/study/internal/table"
+)
+
+// Read combines results files. A trial that stands in several counts once.
+func Read(paths ...string) (*Results, error) {
+	r := new(Results)
+	for _, path := range paths {
+		if _, err := r.readFile(path); err != nil {
+			return nil, err
+		}
+	}
+	return r, r.settle()
+}
+
+// A layout is what reading a file found out about its form.
+type layout struct {
+	native bool // its header is byte for byte ours, or the start of that
+	torn   bool // its last row, or its header, is cut short
+	extra  bool // it has a title or columns that someone added
+}
+
+func (r *Results) readFile(path string) (layout, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return layout{}, inputError{err}
+	}
+	defer func() { _ = f.Close() }()
+	l, err := r.read(f, path)
+	if err != nil {
+		return l, inputErrorf("%s: %w", path, err)
+	}
+	return l, nil
+}
+
+func (r *Results) read(source io.Reader, path string) (layout, error) {
+	text := bufio.NewReaderSize(source, 1<<16)
+	start, err := text.Peek(len(header))
+	if err != nil && !errors.Is(err, io.EOF) {
+		return layout{}, err
+	}
+	l := layout{native: strings.HasPrefix(header, string(start))}
+	if l.native && len(start) < len(header) {
+		l.torn = len(start) > 0
+		return l, nil
+	}
+	rows, err := table.Open(table.FromUnicode(text), func(fields []string) int {
+		if findColumn(fields, "format") < 0 || findColumn(fields, "check") < 0 {
+			return 0
+		}
+		return 1
+	})
+	if errors.Is(err, table.ErrNoHeader) {
+		return l, errors.New("this is not a results file: it lacks the header that ebit sweep writes")
+	} else if err != nil {
+		return l, err
+	}
+	l.extra = rows.Line > 1 || len(rows.Header) > len(columns)
+	p := rowParser{results: r, header: rows.Header}
+	for _, name := range columns {
+		p.index = append(p.index, findColumn(rows.Header, name))
+	}
+	for {
+		fields, err := rows.Next()
+		if errors.Is(err, io.EOF) {
+			return l, nil
+		} else if err != nil {
+			return l, err
+		}
+		l.extra = l.extra || len(fields) > len(columns)
+		at := place{path, rows.Line}
+		switch err := p.parse(fields, at); {
+		case err == nil:
+		case rows.Unfinished() && startsRow(fields):
+			l.torn = true
+			r.notef("%v is cut short, so its trials are left out", at)
+		default:
+			return l, fmt.Errorf("line %d: %w", rows.Line, err)
+		}
+	}
+}
+
+func findColumn(header []string, name string) int {
+	return slices.IndexFunc(header, func(field string) bool {
+		return strings.EqualFold(strings.NewReplacer(" ", "_", "-", "_").Replace(field), name)
+	})
+}
+
+// startsRow tells the remains of a row from text that someone added. A power cut
+// may leave zeros in place of the latest bytes.
+func startsRow(fields []string) bool {
+	first := strings.TrimRight(fields[0], "\x00")
+	return first == format || first == "" && len(fields) == 1
+}
+
+type rowParser struct {
+	results *Results
+	header  []string
+	index   []int // of each of our columns in the file, or −1
+	fields  []string
+	key     []byte
+}
+
+func (p *rowParser) parse(fields []string, at place) error {
+	if i := p.index[0]; i < len(fields) {
+		if version, ok := parseWhole(fields[i]); ok && version > 1 {
+			return fmt.Errorf("the row has format %d, and this ebit reads format %s: use a newer ebit", version, format)
+		}
+	}
+	p.fields = p.fields[:0]
+	for c, i := range p.index {
+		switch {
+		case i < 0:
+			return fmt.Errorf("the column %s is missing: use the file as ebit wrote it", columns[c])
+		case i >= len(fields):
+			return damaged(fmt.Errorf("it has %d of %d fields", len(fields), len(p.header)))
+		}
+		p.fields = append(p.fields, fields[i])
+	}
+	p.key = p.key[:0]
+	for _, field := range p.fields[:len(headingColumns)] {
+		p.key = append(append(p.key, field...), 0)
+	}
+	r := p.results
+	h := r.headings[string(p.key)]
+	if h == nil {
+		var err error
+		if h, err = parseHeading(p.fields); err != nil {
+			return damaged(err)
+		}
+		if r.headings == nil {
+			r.headings = map[string]*heading{}
+		}
+		r.headings[string(p.key)] = h
+	}
+	next := row{heading: h, place: at}
+	if err := next.parseSums(p.fields[len(headingColumns):]); err != nil {
+		return damaged(err)
+	}
+	r.add(next)
+	return nil
+}
+
+func damaged(cause error) error {
+	return fmt.Errorf("the row is not as ebit wrote it: %w. A spreadsheet rounds long numbers when it saves. "+
+		"Use the original file, or delete the row and run the sweep again", cause)
+}
