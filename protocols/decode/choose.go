@@ -16,18 +16,24 @@ const (
 	negligible = 0.1
 )
 
-// limits say which strings Cascade takes. Halving wastes fewer checks and less
-// time, but each string that it splits off takes rounds of its own.
+// limits steer one Learn. They were tuned on the adaptive protocol, and a factor
+// of two in any of them changes its waste by about a tenth.
 type limits struct {
-	bits  int     // the longest string
-	waste float64 // the most checks that halving might still save
+	// Cascade takes a string of up to so many bits, if halving would save fewer
+	// checks than waste. Halving is also faster, but each string that it splits
+	// off takes rounds of its own.
+	bits  int
+	waste float64
+	// stake is the price of a wrong bit, in checks. It misleads later steps, and
+	// Confirm has to search the whole register for it.
+	stake float64
 }
 
-// limitsFor returns the limits for the parts of a string of n bits. They grow
-// as √n, so that both the waste and the rounds for each bit fall with n.
+// limitsFor returns the limits for a string of n bits. They grow as √n, so that
+// the waste, the rounds and the time for each bit all fall with n.
 func limitsFor(n int) limits {
 	root := math.Sqrt(float64(n))
-	return limits{bits: int(max(1024, 4*root)), waste: max(5, root/64)}
+	return limits{bits: int(max(1024, 4*root)), waste: max(5, root/64), stake: max(32, root/8)}
 }
 
 // learn returns the likely X errors of r, whose prior is runs and in which each

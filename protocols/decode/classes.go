@@ -83,43 +83,65 @@ func (c *classes) assign(prior protocols.Prior, n int) error {
 }
 
 func (c *classes) assignEach(each []float32) error {
-	var class [lastKey + 1]run // p holds the sum at first
+	var tallies [lastKey + 1]tally
 	c.likely.Resize(len(each))
 	likely := c.likely.Words()
 	c.keys = resized(c.keys, 64*len(likely))
 	for w := range likely {
-		var word uint64
-		keys := c.keys[64*w:][:64]
-		for i, p := range each[64*w : min(64*w+64, len(each))] {
-			// Positive floats are ordered as their bits are.
-			one, other := math.Float32bits(p), math.Float32bits(1-p)
-			rarer := min(one, other)
-			if rarer > half {
-				if !isChance(float64(p)) {
-					return fmt.Errorf("decode: the prior %v of pair %d is not between 0 and 1", p, 64*w+i)
-				}
-				rarer = 0
-			}
-			word |= uint64(half-int64(int32(one))) >> 63 << (i & 63)
-			key := byte(min((half-rarer+1<<keyShift-1)>>keyShift, lastKey))
-			keys[i] = key
-			class[key].n++
-			class[key].p += float64(math.Float32frombits(rarer))
+		chunk := each[64*w : min(64*w+64, len(each))]
+		var bad int
+		if likely[w], bad = classify(chunk, c.keys[64*w:], &tallies); bad >= 0 {
+			return fmt.Errorf("decode: the prior %v of pair %d is not between 0 and 1", chunk[bad], 64*w+bad)
 		}
-		likely[w] = word
 	}
 	if c.likely.IsZero() {
 		c.likely.Resize(0)
 	}
 	var rank [lastKey + 1]byte
-	for key, r := range &class {
-		if r.n > 0 {
-			rank[key] = byte(len(c.runs))
-			c.runs = append(c.runs, run{r.n, r.p / float64(r.n)})
+	for key, t := range &tallies {
+		if t.n == 0 {
+			continue
 		}
+		mean := uint32((t.sum + t.n - 1) / t.n)
+		if key == lastKey && mean > 0 {
+			mean = half - (lastKey-1)<<keyShift // It spans many octaves, so take its top.
+		}
+		rank[key] = byte(len(c.runs))
+		c.runs = append(c.runs, run{int(t.n), float64(math.Float32frombits(mean))})
 	}
 	c.sliceRanks(&rank, len(each))
 	return nil
+}
+
+// A tally sums the bit patterns of a class's chances. Within an octave, the mean
+// of the patterns is the pattern of the mean.
+type tally struct{ n, sum uint64 }
+
+// classify finds the keys of up to 64 priors and tallies them. It returns which
+// are above 1/2, and the place of one that is no chance, or −1.
+//
+// It works on bit patterns, which are ordered as positive floats are, so that
+// it need not branch on the priors.
+func classify(each []float32, keys []byte, tallies *[lastKey + 1]tally) (likely uint64, bad int) {
+	keys = keys[:len(each)]
+	for i, p := range each {
+		one, other := math.Float32bits(p), math.Float32bits(1-p)
+		above := uint32(int32(half-one) >> 31)
+		rarer := one ^ (one^other)&above
+		if rarer > half {
+			if !isChance(float64(p)) {
+				return 0, i
+			}
+			rarer, above = 0, ^one>>31
+		}
+		likely |= uint64(above&1) << (i & 63)
+		excess := int32(half-rarer+1<<keyShift-1)>>keyShift - lastKey
+		key := byte(lastKey + excess&(excess>>31))
+		keys[i] = key
+		tallies[key].n++
+		tallies[key].sum += uint64(rarer)
+	}
+	return likely, -1
 }
 
 // sliceRanks fills digits from keys.

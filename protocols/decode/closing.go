@@ -22,12 +22,15 @@ type closing struct {
 	// larger is the expected number of sets of four or more wrong bits that the passes miss.
 	larger float32
 
-	pursuing bool
-	hints    []float32 // for each bit, the odds that it has a wrong partner
-	table    [1 << maxClosing]float32
+	pursuing bool               // the newest pass is a closing check
+	hints    []float32          // for each bit, the odds that it has a wrong partner
+	table    [tableSize]float32 // sums of odds by key, and all zeros between uses
 }
 
-const maxClosing = 12
+const (
+	maxClosing = 16 // the bits of a signature
+	tableSize  = 1 << 12
+)
 
 // drawClosing draws as many checks as are worth their cost, given the expected
 // numbers of pairs and of rings that the passes will miss.
@@ -74,6 +77,7 @@ func (c *cascade) pursue() {
 	for i := range check.Indices() {
 		members, p.blockOf[i] = append(members, int32(i)), id
 	}
+	// Half a wrong bit is a rough guess at what else it may hide.
 	c.addBlock(block{bits: members, mass: 0.5, pass: int32(len(c.passes) - 1), odd: true})
 	c.oddBlocks, c.waiting, c.pursuing = 1, append(c.waiting[:0], id), true
 	c.settle()
@@ -84,7 +88,8 @@ func (c *cascade) pursue() {
 func (c *cascade) hint() {
 	c.hints = resized(c.hints, len(c.odds))
 	second := c.passes[min(1, len(c.passes)-1)].blockOf
-	key := func(i int32) uint16 { return (c.signatures[i] ^ uint16(second[i]*0x9e5)) % (1 << maxClosing) }
+	// The odd multiplier scatters the blocks. A collision only blurs the hints.
+	key := func(i int32) uint16 { return (c.signatures[i] ^ uint16(second[i]*0x9e5)) % tableSize }
 	// Larger sets could be anywhere, and have this syndrome as often as any other.
 	anywhere := c.larger / float32(int(1)<<len(c.masks)) / max(c.pairs(), leastOdds)
 	for id := 1; id < len(c.blocks); id++ {
@@ -95,9 +100,9 @@ func (c *cascade) hint() {
 		for _, i := range b.bits {
 			c.table[key(i)] += c.odds[i]
 		}
-		floor := float32(anywhere*c.factors[id]) + 1e-20
+		floor := float32(anywhere*c.factors[id]) + leastOdds*leastOdds
 		for _, i := range b.bits {
-			c.hints[i] = c.table[key(i)^c.syndrome] + floor
+			c.hints[i] = c.table[key(i)^c.syndrome%tableSize] + floor
 		}
 		for _, i := range b.bits {
 			c.table[key(i)] = 0

@@ -37,10 +37,6 @@ type decoder struct {
 	seal    seal
 }
 
-// bitStake is about the number of checks that it saves to find a wrong bit in
-// Learn. Left alone, it misleads later steps, and Confirm has no idea where it is.
-const bitStake = 32
-
 // Learn implements [protocols.Decoder].
 func (d *decoder) Learn(t *protocols.Trial, r protocols.Register, prior protocols.Prior) (bitvec.Vector, error) {
 	d.begin(t)
@@ -50,7 +46,7 @@ func (d *decoder) Learn(t *protocols.Trial, r protocols.Register, prior protocol
 	}
 	d.limits = limitsFor(n)
 	d.classes.sort(t.Lab, r)
-	x := d.learn(0, r, d.classes.runs, bitStake)
+	x := d.learn(0, r, d.classes.runs, d.limits.stake)
 	x = d.classes.unsort(t.Lab, r, x)
 	if d.err != nil {
 		return bitvec.Vector{}, d.err

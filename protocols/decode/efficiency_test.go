@@ -60,7 +60,7 @@ func TestEfficiency(t *testing.T) {
 	}{
 		{1 << 13, 512, []float64{1.067, 1.047, 1.037, 1.025, 1.018, 1.008}},
 		{1 << 16, 32, []float64{1.032, 1.021, 1.014, 1.009, 1.006, 1.003}},
-		{1 << 20, 8, []float64{1.009, 1.006, 1.003, 1.002, 1.002, 1.001}},
+		{1 << 20, 16, []float64{1.009, 1.006, 1.003, 1.002, 1.002, 1.001}},
 	} {
 		for i, p := range tablePriors {
 			c := measureAlike(t, row.strings, row.n, p)
@@ -109,7 +109,7 @@ func TestOverheadFitsTheWaste(t *testing.T) {
 
 // BenchmarkEfficiency makes the table of docs/decoder.md. Its strings are fixed.
 func BenchmarkEfficiency(b *testing.B) {
-	for _, log := range []int{7, 10, 13, 16, 20, 24} {
+	for _, log := range []int{10, 13, 16, 20, 24} {
 		for _, p := range tablePriors {
 			b.Run(fmt.Sprintf("n=2^%d/p=%g", log, p), func(b *testing.B) {
 				var c costs
@@ -117,7 +117,7 @@ func BenchmarkEfficiency(b *testing.B) {
 					c = measureAlike(b, max(4, min(1024, 1<<(25-log))), 1<<log, p)
 				}
 				b.ReportMetric(0, "ns/op")
-				b.ReportMetric(1000*(c.efficiency()-1), "‰waste")
+				b.ReportMetric(c.efficiency()-1, "f-1")
 				b.ReportMetric(c.checks-c.information, "extra-checks")
 				b.ReportMetric(c.rounds, "rounds")
 			})

@@ -86,6 +86,7 @@ func TestNoDoubtNoExtraChecks(t *testing.T) {
 		{"within the budget", bitvec.New(1000), protocols.Prior{All: 1e-8}, 0},
 		{"fair", sample(t, 1000, 0.5, 1), protocols.Prior{All: 0.5}, 1000},
 		{"one bit", bitvec.Ones(1), protocols.Prior{All: 0.2}, 1},
+		{"rounded", mixed, protocols.Prior{Each: []float32{-1e-7, 1.0000001, 1, float32(math.Copysign(0, -1)), 1e-40}}, 0},
 		{"mixed", mixed, protocols.Prior{Each: []float32{0, 1, 0.5, 0, 0.4}}, 2},
 	} {
 		var b bench
