@@ -450,70 +450,80 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	VPXOR Y1, Y1, Y1
 	VPXOR Y2, Y2, Y2
 	VPXOR Y3, Y3, Y3
-	MOVQ  a_len+8(FP), AX
-	MOVQ  a_base+0(FP), CX
-	MOVQ  b_base+24(FP), DX
-	CMPQ  AX, $0x00000020
-	JB    unrolled_done
+	MOVQ  a_base+0(FP), AX
+	MOVQ  b_base+24(FP), CX
+	MOVQ  a_len+8(FP), DX
 
-unrolled:
-	VMOVDQU (DX), Y4
-	VPAND   (CX), Y4, Y4
-	VPXOR   Y4, Y0, Y0
-	VMOVDQU 32(DX), Y4
-	VPAND   32(CX), Y4, Y4
-	VPXOR   Y4, Y1, Y1
-	VMOVDQU 64(DX), Y4
-	VPAND   64(CX), Y4, Y4
-	VPXOR   Y4, Y2, Y2
-	VMOVDQU 96(DX), Y4
-	VPAND   96(CX), Y4, Y4
-	VPXOR   Y4, Y3, Y3
-	VMOVDQU 128(DX), Y4
-	VPAND   128(CX), Y4, Y4
-	VPXOR   Y4, Y0, Y0
-	VMOVDQU 160(DX), Y4
-	VPAND   160(CX), Y4, Y4
-	VPXOR   Y4, Y1, Y1
-	VMOVDQU 192(DX), Y4
-	VPAND   192(CX), Y4, Y4
-	VPXOR   Y4, Y2, Y2
-	VMOVDQU 224(DX), Y4
-	VPAND   224(CX), Y4, Y4
-	VPXOR   Y4, Y3, Y3
-	ADDQ    $0x00000100, CX
-	ADDQ    $0x00000100, DX
-	SUBQ    $0x00000020, AX
-	CMPQ    AX, $0x00000020
-	JAE     unrolled
+	// Read two halves at once: four streams keep the memory busier than two.
+	MOVQ DX, BX
+	SHRQ $0x01, BX
+	ANDQ $-16, BX
+	ANDQ $0x1f, DX
+	LEAQ (AX)(BX*8), SI
+	LEAQ (CX)(BX*8), DI
+	CMPQ BX, $0x00000010
+	JB   halves_done
 
-unrolled_done:
-	CMPQ AX, $0x00000004
+halves:
+	VMOVDQU (CX), Y4
+	VPAND   (AX), Y4, Y4
+	VPXOR   Y4, Y0, Y0
+	VMOVDQU (DI), Y4
+	VPAND   (SI), Y4, Y4
+	VPXOR   Y4, Y0, Y0
+	VMOVDQU 32(CX), Y4
+	VPAND   32(AX), Y4, Y4
+	VPXOR   Y4, Y1, Y1
+	VMOVDQU 32(DI), Y4
+	VPAND   32(SI), Y4, Y4
+	VPXOR   Y4, Y1, Y1
+	VMOVDQU 64(CX), Y4
+	VPAND   64(AX), Y4, Y4
+	VPXOR   Y4, Y2, Y2
+	VMOVDQU 64(DI), Y4
+	VPAND   64(SI), Y4, Y4
+	VPXOR   Y4, Y2, Y2
+	VMOVDQU 96(CX), Y4
+	VPAND   96(AX), Y4, Y4
+	VPXOR   Y4, Y3, Y3
+	VMOVDQU 96(DI), Y4
+	VPAND   96(SI), Y4, Y4
+	VPXOR   Y4, Y3, Y3
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x00000080, DI
+	SUBQ    $0x00000010, BX
+	CMPQ    BX, $0x00000010
+	JAE     halves
+
+halves_done:
+	CMPQ DX, $0x00000004
 	JB   vectors_done
 
 vectors:
-	VMOVDQU (DX), Y4
-	VPAND   (CX), Y4, Y4
+	VMOVDQU (DI), Y4
+	VPAND   (SI), Y4, Y4
 	VPXOR   Y4, Y0, Y0
-	ADDQ    $0x00000020, CX
-	ADDQ    $0x00000020, DX
-	SUBQ    $0x00000004, AX
-	CMPQ    AX, $0x00000004
+	ADDQ    $0x00000020, SI
+	ADDQ    $0x00000020, DI
+	SUBQ    $0x00000004, DX
+	CMPQ    DX, $0x00000004
 	JAE     vectors
 
 vectors_done:
-	CMPQ AX, $0x00000001
+	CMPQ DX, $0x00000001
 	JB   words_done
 
 words:
-	VMOVQ (CX), X5
-	VMOVQ (DX), X6
+	VMOVQ (SI), X5
+	VMOVQ (DI), X6
 	VPAND Y5, Y6, Y4
 	VPXOR Y4, Y0, Y0
-	ADDQ  $0x00000008, CX
-	ADDQ  $0x00000008, DX
-	SUBQ  $0x00000001, AX
-	CMPQ  AX, $0x00000001
+	ADDQ  $0x00000008, SI
+	ADDQ  $0x00000008, DI
+	SUBQ  $0x00000001, DX
+	CMPQ  DX, $0x00000001
 	JAE   words
 
 words_done:

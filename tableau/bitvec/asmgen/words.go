@@ -55,6 +55,11 @@ func eachWord(params string, unroll int, body func(cursor)) {
 			body(cursor{slices: slices, vector: i})
 		}
 	})
+	finish(left, slices, body)
+}
+
+// finish emits body over what an unrolled loop has left.
+func finish(left Register, slices []Mem, body func(cursor)) {
 	sweep("vectors", vectorWords, left, slices, func() { body(cursor{slices: slices}) })
 	sweep("words", 1, left, slices, func() { body(cursor{slices: slices, single: true}) })
 }
@@ -93,10 +98,28 @@ func dotKernel() {
 	TEXT("dotAVX2", NOSPLIT, "func(a, b []uint64) uint64")
 	// Several sums, so that none waits for the one before.
 	sums := [...]VecVirtual{zeroVector(), zeroVector(), zeroVector(), zeroVector()}
-	eachWord("a, b", 2*len(sums), func(c cursor) {
-		sum := sums[c.vector%len(sums)]
+	add := func(c cursor) {
+		sum := sums[c.vector]
 		VPXOR(and(c.operand(0), c.load(1)), sum, sum)
+	}
+	const step = len(sums) * vectorWords
+	front, left := []Mem{base("a"), base("b")}, length("a")
+
+	Comment("Read two halves at once: four streams keep the memory busier than two.")
+	half, back := copyScalar(left), []Mem{{Base: GP64()}, {Base: GP64()}}
+	SHRQ(U8(1), half)
+	ANDQ(I8(-step), half)
+	ANDQ(U8(2*step-1), left)
+	for i := range back {
+		LEAQ(front[i].Idx(half, wordBytes), back[i].Base)
+	}
+	sweep("halves", step, half, append(front, back...), func() {
+		for i := range sums {
+			add(cursor{slices: front, vector: i})
+			add(cursor{slices: back, vector: i})
+		}
 	})
+	finish(left, back, add)
 	Store(fold(vexOnly(VPXOR), xor(xor(sums[0], sums[1]), xor(sums[2], sums[3]))), ReturnIndex(0))
 	VZEROUPPER()
 	RET()
