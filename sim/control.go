@@ -31,14 +31,12 @@ func (s *Simulation) Controllable() error {
 		return errors.New("the ideal decoder looks at the errors, and only the other program knows them: use the interactive decoder")
 	case c.Backend != Frame:
 		return errors.New("the other program holds the pairs, so there is no backend to choose: leave it out")
-	case c.Noise != protocols.Noise{}:
-		return errors.New("the other program holds the pairs, so any noise must happen there: leave it out")
 	}
 	return nil
 }
 
-// Control runs one trial on pairs that the peer holds. The configured state is
-// the protocol's prior, and the seed fixes only Alice's and Bob's shared coins.
+// Control runs one trial on pairs that the peer holds. The configured state and
+// noise are the protocol's prior, and the seed fixes only Alice's and Bob's shared coins.
 func (s *Simulation) Control(ctx context.Context, peer lab.Peer) (Receipt, error) {
 	if err := s.Controllable(); err != nil {
 		return Receipt{}, err

@@ -51,8 +51,8 @@ func (h *noisy) CX(control, target protocols.Register) {
 		for range sides {
 			h.gate.Flip(h.stream, m[0], m[1], m[2], m[3])
 		}
-		h.lab.Correct(control, m[0], m[1])
-		h.lab.Correct(target, m[2], m[3])
+		inject(h.lab, control, m[0], m[1])
+		inject(h.lab, target, m[2], m[3])
 	}
 }
 
@@ -63,7 +63,7 @@ func (h *noisy) BPM(r protocols.Register) (bitvec.Vector, error) {
 		for range sides {
 			h.readout.Flip(h.stream, m[0])
 		}
-		h.lab.Correct(r, m[0], bitvec.Vector{})
+		inject(h.lab, r, m[0], bitvec.Vector{})
 	}
 	return h.lab.BPM(r)
 }
@@ -74,6 +74,6 @@ func (h *noisy) Wait(r protocols.Register) {
 		for range sides {
 			h.memory.Flip(h.stream, m[0], m[1])
 		}
-		h.lab.Correct(r, m[0], m[1])
+		inject(h.lab, r, m[0], m[1])
 	}
 }
