@@ -34,7 +34,7 @@ each point is printed: as a table, as JSON or as CSV.`,
 	asCSV := cmd.Flags().Bool("csv", false, "print CSV with one row of means for each point")
 	cmd.MarkFlagsMutuallyExclusive("json", "csv")
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
-		points, err := readPoints(cmd, paths, *out)
+		points, _, err := readPoints(cmd, paths, *out)
 		switch {
 		case err != nil:
 			return err
@@ -59,18 +59,18 @@ func needResultsFiles(_ *cobra.Command, paths []string) error {
 }
 
 // readPoints reads results files, and merges them into out unless that is empty.
-func readPoints(cmd *cobra.Command, paths []string, out string) ([]study.Point, error) {
+func readPoints(cmd *cobra.Command, paths []string, out string) (points []study.Point, notices []string, err error) {
 	var results *study.Results
-	var err error
 	if out == "" {
 		results, err = study.Read(paths...)
 	} else {
 		results, err = study.Merge(out, paths...)
 	}
 	if err != nil {
-		return nil, studyError(err)
+		return nil, nil, studyError(err)
 	}
-	points, gaps := results.Points(), int64(0)
+	var gaps int64
+	points = results.Points()
 	for _, p := range points {
 		gaps += min(p.Missing, 1)
 	}
@@ -78,7 +78,7 @@ func readPoints(cmd *cobra.Command, paths []string, out string) ([]study.Point, 
 	if gaps > 0 {
 		cmd.PrintErrf("notice: the trials of %s have gaps: is a shard missing or unfinished?\n", plural(gaps, "point"))
 	}
-	return points, nil
+	return points, results.Notices, nil
 }
 
 // writePointTable writes a line for each point.

@@ -10,6 +10,7 @@ import (
 	"example.com/ebit/protocols"
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/sim"
+	"example.com/ebit/sim/figure/internal/chart"
 	"example.com/ebit/sim/study"
 )
 
@@ -105,18 +106,9 @@ func shortProtocol(text string) string {
 
 func formatPairs(n int) string {
 	if n >= 1024 && n&(n-1) == 0 {
-		return "2" + superscript(bits.TrailingZeros(uint(n)))
+		return chart.Power(2, bits.TrailingZeros(uint(n)))
 	}
 	return strconv.Itoa(n)
-}
-
-func superscript(n int) string {
-	return strings.Map(func(r rune) rune {
-		if r == '-' {
-			return '⁻'
-		}
-		return []rune("⁰¹²³⁴⁵⁶⁷⁸⁹")[r-'0']
-	}, strconv.Itoa(n))
 }
 
 func when(condition bool, text string) string {

@@ -30,8 +30,6 @@ type Point struct {
 	sim.Result
 	// Tally has the exact sums behind the result.
 	Tally sim.Tally `json:"-"`
-	// AsymptoticFidelity is the formula's limit of OutputState.I.
-	AsymptoticFidelity float64 `json:"-"`
 	// Missing counts the absent trials below the last one, as when a shard
 	// has not been merged. If there are none, the point is what a run with the
 	// same seed and number of trials gives.
@@ -52,7 +50,7 @@ func (r *Results) Points() []Point {
 		}
 		p, _ := rows[0].predicted() // encode has checked the details
 		points = append(points, Point{
-			Name: c.Name, Result: p.WithTally(total), Tally: total, AsymptoticFidelity: p.AsymptoticFidelity,
+			Name: c.Name, Result: p.WithTally(total), Tally: total,
 			Missing: rows[len(rows)-1].end() - total.Trials, Release: rows[0].release,
 		})
 	}

@@ -51,15 +51,8 @@ type heading struct {
 	check uint32 // of text
 }
 
-// predicted is the type of a heading's details.
-type predicted struct {
-	sim.Result
-	AsymptoticFidelity float64 `json:"asymptotic_fidelity"`
-}
-
 func newHeading(c cell, s *sim.Simulation) (*heading, error) {
-	full := predicted{Result: s.Result(sim.Tally{})}
-	full.AsymptoticFidelity, _ = strconv.ParseFloat(fmt.Sprintf("%.10g", s.Protocol().Predict().Output.I), 64)
+	full := s.Result(sim.Tally{})
 	h := &heading{cell: c, chosen: full.Protocol, release: release()}
 	// Keep each field that the other columns do not give, so that a result
 	// can gain fields without a new format.
@@ -67,7 +60,7 @@ func newHeading(c cell, s *sim.Simulation) (*heading, error) {
 	if err != nil {
 		return nil, err
 	}
-	given, err := jsonFields(predicted{Result: h.fill(sim.Result{}).WithTally(sim.Tally{})})
+	given, err := jsonFields(h.fill(sim.Result{}).WithTally(sim.Tally{}))
 	if err != nil {
 		return nil, err
 	}
@@ -95,11 +88,11 @@ func (h *heading) fill(r sim.Result) sim.Result {
 	return r
 }
 
-func (h *heading) predicted() (predicted, error) {
-	var p predicted
-	err := json.Unmarshal([]byte(h.details), &p)
-	p.Result = h.fill(p.Result)
-	return p, err
+// predicted returns the cell's result, less all that is counted.
+func (h *heading) predicted() (sim.Result, error) {
+	var r sim.Result
+	err := json.Unmarshal([]byte(h.details), &r)
+	return h.fill(r), err
 }
 
 // encode sets text and check.

@@ -1,0 +1,99 @@
+// Package figure turns the points of a study into plots and an HTML report.
+// It simulates nothing, and the same points always give the same file.
+package figure
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"example.com/ebit/sim/figure/internal/chart"
+	"example.com/ebit/sim/study"
+)
+
+// A Variable is what a plot has on its horizontal axis.
+type Variable string
+
+// The variables. Fidelity is the largest weight of the input state, and State
+// gives each state a place of its own, by name.
+const (
+	Fidelity     Variable = "fidelity"
+	Pairs        Variable = "pairs"
+	State        Variable = "state"
+	GateNoise    Variable = "gate-noise"
+	ReadoutNoise Variable = "readout-noise"
+	MemoryNoise  Variable = "memory-noise"
+)
+
+// A Quantity is what a plot has on its vertical axis.
+type Quantity string
+
+// The quantities.
+const (
+	Yield          Quantity = "yield"
+	FailureRate    Quantity = "failure"
+	OutputFidelity Quantity = "fidelity"
+)
+
+// A Format is a kind of file for a plot.
+type Format string
+
+// The formats. PNG has 300 dots per inch.
+const (
+	SVG Format = "svg"
+	PNG Format = "png"
+	PDF Format = "pdf"
+)
+
+// Limits on the sides of a plot, in inches.
+const minSide, maxSide = 2.5, 20
+
+// Options describe a plot. The zero value is a plot of the yield as SVG.
+type Options struct {
+	// X defaults to the first variable that has several values among the points.
+	X      Variable
+	Y      Quantity
+	Format Format
+	// Title defaults to what all the points have in common.
+	Title string
+	// Width and Height are in inches. The default width is 6.5, and the default
+	// height leaves room for the legend.
+	Width, Height float64
+}
+
+// Plot draws points with their error bars, the formulas' limits, and the upper
+// bound on the yield or the budget for failures. The notices tell of anything
+// that the plot cannot show well.
+func Plot(w io.Writer, points []study.Point, o Options) (notices []string, err error) {
+	write := map[Format]func(*chart.Chart, io.Writer) error{
+		SVG: (*chart.Chart).WriteSVG, PNG: (*chart.Chart).WritePNG, PDF: (*chart.Chart).WritePDF,
+	}[cmp.Or(o.Format, SVG)]
+	o.Y = cmp.Or(o.Y, Yield)
+	switch {
+	case len(points) == 0:
+		return nil, errors.New("there is no point to plot")
+	case write == nil:
+		return nil, fmt.Errorf("unknown format %q: use svg, png or pdf", o.Format)
+	case o.X != "" && axes[o.X].title == "":
+		return nil, fmt.Errorf("unknown variable %q: use fidelity, pairs, state, gate-noise, readout-noise or memory-noise", o.X)
+	case quantities[o.Y].title == "":
+		return nil, fmt.Errorf("unknown quantity %q: use yield, failure or fidelity", o.Y)
+	}
+	for _, side := range []float64{o.Width, o.Height} {
+		if side != 0 && !(side >= minSide && side <= maxSide) {
+			return nil, fmt.Errorf("a side of %v inches: give from %v to %v", side, minSide, maxSide)
+		}
+	}
+	data := label(points)
+	p := newPlot(data, cmp.Or(o.X, variables(data)[0]), o.Y, curveCache{})
+	p.Title, p.Width, p.Height = cmp.Or(o.Title, p.Title), o.Width, o.Height
+	if p.crowded {
+		notices = append(notices, "there are too many series to tell apart: plot a selection of the points")
+	}
+	if cmp.Or(o.Format, SVG) != SVG && (!chart.HasGlyphs(o.Title) || slices.ContainsFunc(points, func(p study.Point) bool { return !chart.HasGlyphs(p.Name) })) {
+		notices = append(notices, "the font has Latin, Greek and Cyrillic letters, and shows others as boxes: use SVG for those")
+	}
+	return notices, write(&p.Chart, w)
+}

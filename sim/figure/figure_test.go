@@ -1,0 +1,207 @@
+package figure
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"image/png"
+	"io"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"example.com/ebit/protocols/bell"
+	"example.com/ebit/protocols/formula"
+	"example.com/ebit/sim"
+	"example.com/ebit/sim/figure/internal/chart"
+	"example.com/ebit/sim/study"
+)
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func sweep(t *testing.T, s study.Sweep) []study.Point {
+	t.Helper()
+	s.Stop.Trials = max(s.Stop.Trials, 1)
+	o, err := s.Run(t.Context(), filepath.Join(t.TempDir(), "r.csv"))
+	must(t, err)
+	return o.Points
+}
+
+func werner(fidelities ...float64) (states []study.State) {
+	for _, f := range fidelities {
+		states = append(states, study.State{Weights: bell.Werner(f)})
+	}
+	return states
+}
+
+var hostileNames = []string{"<script>ran()</script>", "=1+1", `"><img src=/x onerror=ran()>`, "</svg>&amp; {{.}}"}
+
+func hostile(t *testing.T) []study.Point {
+	states := werner(0.8, 0.85, 0.9, 0.95)
+	for i, name := range hostileNames {
+		states[i].Name = name
+	}
+	return sweep(t, study.Sweep{Protocols: []string{"breeding", "dejmps"}, States: states, Pairs: []int{256, 1024}, Stop: study.Stop{Trials: 3}})
+}
+
+// svgTexts parses a plot strictly, and returns its texts.
+func svgTexts(t *testing.T, svg []byte) (texts []string) {
+	t.Helper()
+	if bytes.Contains(svg, []byte("NaN")) || bytes.Contains(svg, []byte("Inf")) {
+		t.Fatalf("a coordinate is not finite:\n%s", svg)
+	}
+	for d := xml.NewDecoder(bytes.NewReader(svg)); ; {
+		token, err := d.Token()
+		if errors.Is(err, io.EOF) {
+			return texts
+		}
+		must(t, err)
+		switch token := token.(type) {
+		case xml.StartElement:
+			if !slices.Contains([]string{"svg", "g", "path", "text"}, token.Name.Local) {
+				t.Errorf("the plot has an element %s", token.Name.Local)
+			}
+		case xml.CharData:
+			texts = append(texts, string(token))
+		}
+	}
+}
+
+func plotted(t *testing.T, points []study.Point, o Options) []byte {
+	t.Helper()
+	var b bytes.Buffer
+	_, err := Plot(&b, points, o)
+	must(t, err)
+	return b.Bytes()
+}
+
+func TestThinDataPlots(t *testing.T) {
+	for name, s := range map[string]study.Sweep{
+		"one trial":    {Protocols: []string{"breeding"}, States: werner(0.9), Pairs: []int{100}},
+		"perfect":      {Protocols: []string{"breeding"}, States: werner(1), Pairs: []int{64}, Stop: study.Stop{Trials: 2}},
+		"no survivors": {Protocols: []string{"dejmps:rounds=3"}, States: werner(0.25, 0.3), Pairs: []int{1}},
+		"all fail":     {Protocols: []string{"dejmps"}, States: werner(0.6), Pairs: []int{1000}, GateNoise: []float64{1e-4, 0.1}},
+	} {
+		points := sweep(t, s)
+		for x, axis := range axes {
+			for y, quantity := range quantities {
+				texts := svgTexts(t, plotted(t, points, Options{X: x, Y: y}))
+				if !slices.Contains(texts, axis.title) || !slices.Contains(texts, quantity.title) {
+					t.Errorf("%s: %s against %s lacks a label: %q", name, y, x, texts)
+				}
+			}
+		}
+		must(t, Report(io.Discard, points, ReportOptions{}))
+	}
+}
+
+func TestFormats(t *testing.T) {
+	points := hostile(t)
+	points[0].Name = "Φ+ 光 😀"
+	image, err := png.Decode(bytes.NewReader(plotted(t, points, Options{Format: PNG, Width: 3, Height: 4})))
+	must(t, err)
+	if size := image.Bounds().Size(); size.X != 900 || size.Y != 1200 {
+		t.Errorf("the PNG is %v", size)
+	}
+	var pdf bytes.Buffer
+	notices, err := Plot(&pdf, points, Options{Format: PDF})
+	must(t, err)
+	if !bytes.HasPrefix(pdf.Bytes(), []byte("%PDF")) || !bytes.Contains(pdf.Bytes(), []byte("/FontFile2")) || len(notices) != 1 {
+		t.Errorf("a PDF that starts %.20q, with notices %q", pdf.Bytes(), notices)
+	}
+	if !bytes.Equal(pdf.Bytes(), plotted(t, points, Options{Format: PDF})) {
+		t.Error("two PDFs of the same points differ")
+	}
+	for _, o := range []Options{{Format: "gif"}, {X: "time"}, {Y: "luck"}, {Width: 1e6}, {Height: math.NaN()}} {
+		if _, err := Plot(io.Discard, points, o); err == nil {
+			t.Errorf("%+v is accepted", o)
+		}
+	}
+}
+
+func TestNamesStayText(t *testing.T) {
+	points := hostile(t)
+	texts := strings.Join(svgTexts(t, plotted(t, points, Options{X: Pairs})), "\n")
+	var page strings.Builder
+	must(t, Report(&page, points, ReportOptions{Title: hostileNames[0], Notices: hostileNames}))
+	for _, name := range hostileNames {
+		if !strings.Contains(texts, name) {
+			t.Errorf("the plot does not show %q", name)
+		}
+	}
+	if strings.Contains(page.String(), "<script") || strings.Contains(page.String(), "<img") || !strings.Contains(page.String(), "&lt;script&gt;ran()") {
+		t.Errorf("a name became markup:\n%s", page.String())
+	}
+}
+
+func TestPlotShowsTheDataAndTheFormulas(t *testing.T) {
+	points := sweep(t, study.Sweep{Protocols: []string{"breeding"}, States: werner(0.85, 0.95), Pairs: []int{512}, Stop: study.Stop{Trials: 4}})
+	layers := newPlot(label(points), Fidelity, Yield, curveCache{}).Layers
+	for i, f := range []func(bell.State) float64{formula.UpperBound, formula.Breeding} {
+		for _, p := range layers[i].Points {
+			if math.Abs(p.Y-f(bell.Werner(p.X))) > 1e-12 || len(layers[i].Points) != curveSteps+1 {
+				t.Fatalf("curve %d has %+v among %d points", i, p, len(layers[i].Points))
+			}
+		}
+	}
+	for i, p := range points {
+		if want := (chart.Point{X: p.State.I, Y: p.Yield.Mean, Low: p.Yield.Mean - p.Yield.StdErr, High: p.Yield.Mean + p.Yield.StdErr}); layers[2].Points[i] != want {
+			t.Errorf("drew %+v, want %+v", layers[2].Points[i], want)
+		}
+	}
+	// The file's limits win over this release's formulas.
+	points[0].AsymptoticYield = 0.5
+	if got := newPlot(label(points), Fidelity, Yield, curveCache{}).Layers[1].Points; len(got) != 2 || got[0].Y != 0.5 {
+		t.Errorf("the limit is drawn as %v", got)
+	}
+}
+
+// The ends of the interval leave 2.5% in a tail of the binomial distribution.
+func TestFailureInterval(t *testing.T) {
+	rate := func(failures, trials int64) chart.Point {
+		return failureRate(datum{Point: &study.Point{Result: sim.Result{Failures: failures, Trials: trials}}})
+	}
+	none, one := rate(0, 1000), rate(1, 1000)
+	for _, tail := range []float64{
+		math.Pow(1-none.Y, 1000), 1 - math.Pow(1-one.Low, 1000), math.Pow(1-one.High, 999) * (1 + 999*one.High), math.Pow(rate(7, 7).Low, 7),
+	} {
+		if math.Abs(tail-0.025) > 1e-9 {
+			t.Errorf("a tail of %v", tail)
+		}
+	}
+}
+
+func TestReportFlagsFailuresOverTheBudget(t *testing.T) {
+	points := sweep(t, study.Sweep{Protocols: []string{"breeding"}, States: werner(0.9), Pairs: []int{64}, Stop: study.Stop{Trials: 10}})
+	for failures, want := range map[int64]bool{0: false, 3: true} {
+		var page strings.Builder
+		points[0].Failures = failures
+		must(t, Report(&page, points, ReportOptions{}))
+		if got := strings.Contains(page.String(), "above the budget"); got != want {
+			t.Errorf("%d failures: flagged %v", failures, got)
+		}
+	}
+}
+
+func TestLabelsTellPointsApart(t *testing.T) {
+	s := study.Sweep{Protocols: []string{"adaptive:q=2"}, States: werner(0.9, 0.8), Pairs: []int{8}, Decoder: sim.Ideal}
+	s.States[0].Name, s.States[1].Name = "link", "link"
+	points := sweep(t, s)
+	s.Seed = 1
+	var got []string
+	for _, l := range Labels(append(points, sweep(t, s)[0])) {
+		got = append(got, fmt.Sprint(l.Setup(), " / ", l.State))
+	}
+	want := []string{"adaptive:q=2, ideal decoder, seed 0 / link", "adaptive:q=2, ideal decoder, seed 0 / link (2)", "adaptive:q=2, ideal decoder, seed 1 / link"}
+	if !slices.Equal(got, want) {
+		t.Errorf("%q, want %q", got, want)
+	}
+}

@@ -1,0 +1,237 @@
+// Package chart lays out and draws charts on gonum/plot's canvases.
+//
+// It does without the packages plot and plotter themselves. They parse a dozen
+// fonts as the program starts, which every command would have to wait for.
+package chart
+
+import (
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// A Chart is layers of data on two axes, with a legend below.
+type Chart struct {
+	Title string
+	X, Y  Axis
+	// Layers are drawn in order.
+	Layers []Layer
+	Legend []Entry
+	// Note stands below the legend, in small type.
+	Note string
+	// Width and Height are in inches. Zero means a size that suits the chart.
+	Width, Height float64
+}
+
+// A Layer is points in one style.
+type Layer struct {
+	Style
+	Points []Point
+	// Shift moves the points sideways, in typographic points, so that layers do
+	// not hide each other.
+	Shift float64
+	// Across carries the line on to the left and right edges.
+	Across bool
+}
+
+// A Point is a value, with an error bar if Low < High. A line breaks where Y is NaN.
+type Point struct {
+	X, Y, Low, High float64
+	// Ceiling marks Y as an upper limit.
+	Ceiling bool
+}
+
+// An Entry is an item of the legend.
+type Entry struct {
+	Style
+	Text string
+}
+
+// Lengths, in typographic points.
+const (
+	margin     = 8
+	textSize   = 10
+	smallSize  = 8.5
+	lineHeight = 13
+	tickLength = 3.5
+	sampleSize = 22 // of a legend's sample of a style
+	leastArea  = 72
+)
+
+// maxEntries keeps a legend from crowding out the data.
+const maxEntries = 48
+
+// A layout says where the parts of a chart go.
+type layout struct {
+	*Chart
+	width, height vg.Length
+	area          vg.Rectangle // inside the axes
+	x, y          scale
+	slanted       bool // the labels of x
+	title, note   []string
+	legend        []Entry
+	columns       []vg.Length // the left edge of each column of the legend
+	rows          int
+}
+
+func (c *Chart) layOut() layout {
+	l := layout{Chart: c, width: 6.5 * vg.Inch, legend: c.Legend}
+	if c.Width > 0 {
+		l.width = vg.Length(c.Width) * vg.Inch
+	}
+	var xs, ys []float64
+	for _, layer := range c.Layers {
+		for _, p := range layer.Points {
+			if xs, ys = append(xs, p.X), append(ys, p.Y); p.Low < p.High {
+				ys = append(ys, p.Low, p.High)
+			}
+		}
+	}
+	l.x, l.y = c.X.fit(xs, int(l.width/56)), c.Y.fit(ys, 8)
+	l.area.Min.X = margin + lineHeight + 4 + widest(l.y.ticks) + tickLength + 3
+	l.area.Max.X = l.width - margin - 6
+
+	below := vg.Length(tickLength + 2*lineHeight + 6)
+	if room := l.area.Size().X / vg.Length(len(l.x.ticks)); len(c.X.Names) > 0 && widest(l.x.ticks) > room-4 {
+		l.slanted = true
+		l.x.thin(int(l.area.Size().X / lineHeight))
+		for i, t := range l.x.ticks {
+			l.x.ticks[i].label = shorten(t.label, smallSize, 110)
+		}
+		below += widest(l.x.ticks)*math.Sqrt2/2 - 4
+		l.area.Min.X = max(l.area.Min.X, textWidth(l.x.ticks[0].label, smallSize)*math.Sqrt2/2)
+	}
+	l.title, l.note = wrap(c.Title, textSize, l.area.Size().X), wrap(c.Note, smallSize, l.area.Size().X)
+	l.layOutLegend()
+	l.area.Min.Y = margin + vg.Length(len(l.note)+l.rows)*lineHeight + 4 + below
+	above := margin + vg.Length(len(l.title))*lineHeight + 4
+	l.height = l.area.Min.Y + 0.62*l.area.Size().X + above
+	if c.Height > 0 {
+		l.height = max(vg.Length(c.Height)*vg.Inch, l.area.Min.Y+leastArea+above)
+	}
+	l.height = vg.Length(math.Ceil(float64(l.height)))
+	l.area.Max.Y = l.height - above
+	return l
+}
+
+// layOutLegend fills columns from the top, in as few rows as fit.
+func (l *layout) layOutLegend() {
+	l.legend = slices.Clone(l.legend)
+	if len(l.legend) > maxEntries {
+		l.legend = append(l.legend[:maxEntries-1], Entry{Text: "and more"})
+	}
+	for i, e := range l.legend {
+		l.legend[i].Text = shorten(e.Text, smallSize, l.area.Size().X-sampleSize-4)
+	}
+	for l.rows = 1; len(l.legend) > 0; l.rows++ {
+		const gap = 14
+		left := l.area.Min.X
+		l.columns = nil
+		for column := range slices.Chunk(l.legend, l.rows) {
+			l.columns = append(l.columns, left)
+			var width vg.Length
+			for _, e := range column {
+				width = max(width, textWidth(e.Text, smallSize))
+			}
+			left += sampleSize + 4 + width + gap
+		}
+		if left-gap <= l.area.Max.X || len(l.columns) == 1 {
+			return
+		}
+	}
+	l.rows = 0
+}
+
+func (l *layout) at(x, y float64) vg.Point {
+	size := l.area.Size()
+	return l.area.Min.Add(vg.Point{X: size.X * vg.Length(l.x.share(x)), Y: size.Y * vg.Length(l.y.share(y))})
+}
+
+func (l *layout) draw(c draw.Canvas) {
+	c.FillPolygon(color.White, []vg.Point{{}, {X: l.width}, {X: l.width, Y: l.height}, {Y: l.height}})
+	l.drawAxes(c)
+	for _, layer := range l.Layers {
+		l.drawLayer(draw.Canvas{Canvas: c.Canvas, Rectangle: l.area}, layer)
+	}
+	for i, line := range l.title {
+		write(c, line, textSize, vg.Point{X: l.area.Min.X, Y: l.height - margin - vg.Length(i)*lineHeight - 9}, 0, 0)
+	}
+	top := margin + vg.Length(len(l.note)+l.rows-1)*lineHeight
+	for i, e := range l.legend {
+		at := vg.Point{X: l.columns[i/l.rows], Y: top - vg.Length(i%l.rows)*lineHeight + 2}
+		if e.Line != NoLine {
+			c.StrokeLine2(e.line(), at.X, at.Y+3, at.X+sampleSize, at.Y+3)
+		}
+		e.mark(c, at.Add(vg.Point{X: sampleSize / 2, Y: 3}))
+		write(c, e.Text, smallSize, at.Add(vg.Point{X: sampleSize + 4}), 0, 0)
+	}
+	for i, line := range l.note {
+		write(c, line, smallSize, vg.Point{X: l.area.Min.X, Y: margin + vg.Length(len(l.note)-1-i)*lineHeight - 1}, 0, 0)
+	}
+}
+
+func (l *layout) drawAxes(c draw.Canvas) {
+	low, high := l.area.Min, l.area.Max
+	grid, frame := draw.LineStyle{Color: color.Gray{Y: 0xe8}, Width: 0.5}, draw.LineStyle{Color: Ink, Width: 0.6}
+	for _, t := range l.y.ticks {
+		y, style := l.at(l.x.from, t.value).Y, grid
+		if t.value == 0 {
+			style.Color = color.Gray{Y: 0xa0}
+		}
+		c.StrokeLine2(style, low.X, y, high.X, y)
+		c.StrokeLine2(frame, low.X-tickLength, y, low.X, y)
+		write(c, t.label, smallSize, vg.Point{X: low.X - tickLength - 3, Y: y - 3}, 1, 0)
+	}
+	for _, t := range l.x.ticks {
+		x := l.at(t.value, l.y.from).X
+		if len(l.X.Names) == 0 {
+			c.StrokeLine2(grid, x, low.Y, x, high.Y)
+		}
+		c.StrokeLine2(frame, x, low.Y-tickLength, x, low.Y)
+		if l.slanted {
+			write(c, t.label, smallSize, vg.Point{X: x + 2, Y: low.Y - tickLength - 7}, 1, math.Pi/4)
+		} else {
+			write(c, t.label, smallSize, vg.Point{X: x, Y: low.Y - tickLength - 10}, 0.5, 0)
+		}
+	}
+	c.StrokeLines(frame, []vg.Point{{X: low.X, Y: high.Y}, low, {X: high.X, Y: low.Y}})
+	base := margin + vg.Length(len(l.note)+l.rows)*lineHeight + 10
+	write(c, l.X.Label, textSize, vg.Point{X: (low.X + high.X) / 2, Y: base}, 0.5, 0)
+	write(c, l.Y.Label, textSize, vg.Point{X: margin + 9, Y: (low.Y + high.Y) / 2}, 0.5, math.Pi/2)
+}
+
+func (l *layout) drawLayer(c draw.Canvas, layer Layer) {
+	at := func(x, y float64) vg.Point { return l.at(x, y).Add(vg.Point{X: vg.Length(layer.Shift)}) }
+	if layer.Line != NoLine {
+		lines := [][]vg.Point{nil}
+		for _, p := range layer.Points {
+			if math.IsNaN(p.Y) {
+				lines = append(lines, nil)
+			} else {
+				lines[len(lines)-1] = append(lines[len(lines)-1], at(p.X, p.Y))
+			}
+		}
+		if line := lines[0]; layer.Across && len(line) > 0 {
+			lines[0] = slices.Concat([]vg.Point{{X: c.Min.X, Y: line[0].Y}}, line, []vg.Point{{X: c.Max.X, Y: line[len(line)-1].Y}})
+		}
+		c.StrokeLines(layer.line(), c.ClipLinesXY(lines...)...)
+	}
+	bar := draw.LineStyle{Color: layer.Color, Width: 0.8}
+	for _, p := range layer.Points {
+		centre := at(p.X, p.Y)
+		if layer.Marker == NoMarker || !c.Contains(centre) {
+			continue
+		}
+		x := centre.X
+		if low, high := max(at(p.X, p.Low).Y, c.Min.Y), min(at(p.X, p.High).Y, c.Max.Y); p.Low < p.High && high-low > markerSize {
+			c.StrokeLines(bar, []vg.Point{{X: x - 2, Y: low}, {X: x + 2, Y: low}, {X: x, Y: low}, {X: x, Y: high}, {X: x - 2, Y: high}, {X: x + 2, Y: high}})
+		}
+		if tip := centre.Y - 11; p.Ceiling {
+			c.StrokeLines(bar, []vg.Point{centre, {X: x, Y: tip}}, []vg.Point{{X: x - 2, Y: tip + 3}, {X: x, Y: tip}, {X: x + 2, Y: tip + 3}})
+		}
+		layer.mark(c, centre)
+	}
+}

@@ -1,0 +1,138 @@
+package study
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"example.com/ebit/protocols/bell"
+)
+
+const (
+	cleanStates = "name,I,X,Y,Z\nlink a,0.853,0.08,0.047,0.02\nb,0.9,0.1,0,0\n"
+	greekStates = "Name;Φ+;Ψ+;Ψ-;Φ-\r\nlink a;0,853;0,08;0,047;0,02\r\nb;0,9;0,1;0;0\r\n"
+)
+
+func encoded(t failer, e encoding.Encoding, text string) string {
+	t.Helper()
+	text, err := e.NewEncoder().String(text)
+	must(t, err)
+	return text
+}
+
+func savedForms(t failer) map[string]string {
+	return map[string]string{
+		"clean":            cleanStates,
+		"semicolons":       greekStates,
+		"mark":             "\ufeff" + cleanStates,
+		"tabs":             strings.ReplaceAll(greekStates, ";", "\t"),
+		"bars":             strings.ReplaceAll(cleanStates, ",", " | "),
+		"old Mac":          strings.ReplaceAll(cleanStates, "\n", "\r"),
+		"no final newline": strings.TrimSpace(cleanStates),
+		"UTF-16":           encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), greekStates),
+		"UTF-16 unmarked":  encoded(t, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), greekStates),
+		"UTF-32":           encoded(t, utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), greekStates),
+		"Greek Windows":    encoded(t, charmap.Windows1253, greekStates),
+		"Shift JIS":        encoded(t, japanese.ShiftJIS, greekStates),
+		"title":            "Fidelity\nMeasured on 2 May; run 3, x\n\n" + cleanStates,
+		"sep line":         "sep=;\n" + greekStates,
+		"spaces and gaps":  "\n NAME , PHI+ ,Psi + , psi−,p10,,\n,,,,\n link\u00a0a , 0.853,.08 , 4.7E-2,\"0,02\",,\n\n \nb,0.9,0.1,0,0,,\n",
+		"percent signs":    "name;I;X;Y;Z\nlink a;85,3 %;8%;4,7%;2%\nb;90%;10%;0;0\n",
+		"percent titles":   "name,I (%),X [%],Y %,Z in %\nlink a,85.3,8,4.7,2\nb,90,10,0,0\n",
+		"extra columns":    "date,Z,note,Y,X,fidelity,I,name\n2 May,0.02,\"two\nlines\",0.047,0.08,0.85,0.853,link a\n,0,,0,0.1,,0.9,b\n",
+		"fidelity for I":   strings.Replace(cleanStates, "I", "Fidelity", 1),
+		"aligned":          "# name    I     X    Y     Z\n\"link a\"  0.853 0.08 0.047 0.02\nb         0.9   0.1  0     0  \n",
+		"two files":        "name,I,X,Y,Z\nlink a,0.853,0.08,0.047,0.02\nname,I,X,Y,Z\nb,0.9,0.1,0,0\n# the end\n",
+	}
+}
+
+func TestStatesAsPeopleSaveThem(t *testing.T) {
+	want := []State{{"link a", bell.State{I: 0.853, X: 0.08, Y: 0.047, Z: 0.02}}, {"b", bell.State{I: 0.9, X: 0.1}}}
+	for form, text := range savedForms(t) {
+		got, notices, err := ReadStates(strings.NewReader(text), "")
+		if err != nil || len(notices) > 0 || !slices.Equal(got, want) {
+			t.Errorf("%s: %v, notices %q, error %v", form, got, notices, err)
+		}
+	}
+}
+
+func TestStatesWithNotices(t *testing.T) {
+	werner := bell.Werner(0.85)
+	for _, c := range []struct {
+		text, encoding, notice string
+		want                   State
+	}{
+		{"fidelity\n0,85\n", "", "", State{"", werner}},
+		{"name,F\n#3,85%\n", "", "", State{"#3", werner}},
+		{"fidelity\n85\n", "", "line 2: the fidelity is 85", State{"", werner}},
+		{"I,Z\n75,25\n", "", "line 2: the weights sum to about 100", State{"", bell.State{I: 0.75, Z: 0.25}}},
+		{"I,X,Y,Z\n\n0.33,0.33,0.33,0\n", "", "line 3: the weights sum to 0.99", State{"", bell.State{I: 1.0 / 3, X: 1.0 / 3, Y: 1.0 / 3}}},
+		{"name;fidelity\nZ\xfcrich;0,85\n", "", `line 2: the file is not Unicode. Read as windows-1252, this name is "Zürich"`, State{"Zürich", werner}},
+		{"name;fidelity\n\xcc\xe8\xf0;0,85\n", "windows-1251", "", State{"Мир", werner}},
+		{"name,fidelity\nZu\u0308rich,0.85\n# old,0.7\n", "", "line 3: left out as a comment", State{"Zürich", werner}},
+	} {
+		got, notices, err := ReadStates(strings.NewReader(c.text), c.encoding)
+		if err != nil || len(got) != 1 {
+			t.Fatalf("%q: %v, %v", c.text, got, err)
+		}
+		for l, w := range got[0].Weights.Weights() {
+			if math.Abs(w-c.want.Weights.Weights()[l]) > 1e-15 || got[0].Name != c.want.Name {
+				t.Errorf("%q: %v, want %v", c.text, got[0], c.want)
+			}
+		}
+		if all := strings.Join(notices, "\n"); !strings.HasPrefix(all, c.notice) || (all == "") != (c.notice == "") {
+			t.Errorf("%q: notices %q, want %q", c.text, notices, c.notice)
+		}
+	}
+}
+
+func TestStatesThatAreRefused(t *testing.T) {
+	for text, words := range map[string]string{
+		"":                                        "line 1: no header",
+		"0.85,0.05,0.05,0.05\n":                   "line 1: no header",
+		"name,?+,?+,?-,?-\n":                      "saves Φ+ as ?+",
+		"PK\x03\x04":                              "workbook",
+		"title\nname,fidelity\n":                  "line 2: no state",
+		"I,X,Y,Z\n0.85,0.05,0.05,0.02\n":          "line 2: the weights in the columns I, X, Z, Y sum to 0.97",
+		"I,X,Y,Z\n0.851,0.052,0.051,0.041\n":      "further from 1 than rounding",
+		"I,X,Y,Z\n0.9,0.11,-0.01,0\n":             `line 2: the column Y has "-0.01"`,
+		"I,X,Y,Z\n0.9,0.1,,0\n":                   "line 2: the column Y is empty",
+		"I,phi+,X\n0.9,0.9,0.1\n":                 "line 1: the columns I and phi+ mean the same",
+		"x,y,fidelity\n0,0,0.9\n":                 "line 1: there is a fidelity, and only some weights",
+		"fidelity,I,X,Y,Z\n0.8,0.9,0.1,0,0\n":     "line 2: the fidelity is 0.8, but",
+		"name,fidelity\na,0,85\n":                 "line 2: the row does not fit",
+		"name,fidelity,note\na,0,85\n":            "line 2: the row does not fit",
+		"name,fidelity\na,0.9\nb,1.02\n":          "line 3: the fidelity is",
+		"name,fidelity\na,NaN\n":                  `line 2: the column fidelity has "NaN"`,
+		"name,fidelity\na,0x1p-1\n":               `has "0x1p-1"`,
+		"fidelity,name\n0.9,\"a\n0.8,b\n0.7,c\n":  "line 2: a quotation mark is not closed",
+		"fidelity\n" + strings.Repeat("9", 2<<20): "line 2 is longer",
+	} {
+		_, _, err := ReadStates(strings.NewReader(text), "")
+		refused(t, err, words)
+	}
+	_, _, err := ReadStates(strings.NewReader(cleanStates), "morse")
+	refused(t, err, "unknown encoding")
+}
+
+func FuzzReadStates(f *testing.F) {
+	for _, text := range savedForms(f) {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		states, _, _ := ReadStates(strings.NewReader(text), "")
+		for _, s := range states {
+			tidied := s
+			if err := tidied.tidy(); err != nil || tidied != s {
+				t.Errorf("%+q becomes %+q: %v", s.Name, tidied.Name, err)
+			}
+		}
+	})
+}
