@@ -106,9 +106,9 @@ func TestThinDataPlots(t *testing.T) {
 func TestFormats(t *testing.T) {
 	points := hostile(t)
 	points[0].Name = "Φ+ 光 😀"
-	image, err := png.Decode(bytes.NewReader(plotted(t, points, Options{Format: PNG, Width: 3, Height: 4})))
+	image, err := png.Decode(bytes.NewReader(plotted(t, points, Options{Format: PNG, Width: 3, Height: 5})))
 	must(t, err)
-	if size := image.Bounds().Size(); size.X != 900 || size.Y != 1200 {
+	if size := image.Bounds().Size(); size.X != 900 || size.Y != 1500 {
 		t.Errorf("the PNG is %v", size)
 	}
 	var pdf bytes.Buffer
