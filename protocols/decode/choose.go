@@ -16,8 +16,8 @@ const (
 	negligible = 0.1
 )
 
-// limits steer one Learn. They were tuned on the adaptive protocol, and a factor
-// of two in any of them changes its waste by about a tenth.
+// limits steer one Learn. They are tuned on the adaptive protocol, whose waste
+// depends only mildly on them.
 type limits struct {
 	// Cascade takes a string of up to so many bits, if halving would save fewer
 	// checks than waste. Halving is also faster, but each string that it splits
