@@ -31,10 +31,12 @@ func (l Label) Setup() string { return join(l.Protocol, l.GateNoise, l.ReadoutNo
 // Labels returns a label for each point.
 func Labels(points []study.Point) []Label {
 	var noise protocols.Noise
-	budgets := false
+	budgets := map[float64]bool{}
 	for _, p := range points {
 		noise.Gate, noise.Readout, noise.Memory = max(noise.Gate, p.Noise.Gate), max(noise.Readout, p.Noise.Readout), max(noise.Memory, p.Noise.Memory)
-		budgets = budgets || p.Budget != points[0].Budget
+		if p.Pure {
+			budgets[p.Budget] = true
+		}
 	}
 	states, short := stateLabels(points), map[string]string{}
 	labels, seen, seeds := make([]Label, len(points)), map[Label]bool{}, false
@@ -44,7 +46,7 @@ func Labels(points []study.Point) []Label {
 		}
 		labels[i] = Label{
 			Protocol: join(short[p.Requested], when(p.NoPool, "no pool"), when(p.Decoder == sim.Ideal, "ideal decoder"),
-				when(p.Backend == sim.Tableau, "tableau"), when(budgets, fmt.Sprintf("budget %g", p.Budget))),
+				when(p.Backend == sim.Tableau, "tableau"), when(p.Pure && len(budgets) > 1, fmt.Sprintf("budget %g", p.Budget))),
 			State:        states[study.State{Name: p.Name, Weights: p.State}],
 			Pairs:        "n = " + formatPairs(p.Pairs),
 			GateNoise:    when(noise.Gate > 0, fmt.Sprintf("gate noise %g", p.Noise.Gate)),
@@ -55,7 +57,9 @@ func Labels(points []study.Point) []Label {
 		seen[labels[i]] = true
 	}
 	for i, p := range points {
-		labels[i].Protocol = join(labels[i].Protocol, when(seeds, fmt.Sprintf("seed %d", p.Seed)))
+		if seeds {
+			labels[i].Protocol = join(labels[i].Protocol, fmt.Sprintf("seed %d", p.Seed))
+		}
 	}
 	return labels
 }

@@ -30,10 +30,14 @@ func (p *plot) addReferences(data []datum) {
 		return
 	}
 	var layer chart.Layer
-	for _, group := range groupBy(pure, func(d datum) string { return p.series(d).State }) {
+	states := groupBy(pure, func(d datum) string { return p.series(d).State })
+	for _, group := range states {
 		layer = p.through(group, style, func(d datum) float64 { return formula.UpperBound(d.State) })
 		if from, to := p.span(group); p.x == Fidelity && from < to {
 			layer = chart.Layer{Style: style, Points: sample(from, to, func(f float64) float64 { return formula.UpperBound(bell.Werner(f)) })}
+		}
+		if layer.Label = when(len(states) > 1, group[0].label.State); layer.Marker == chart.Level {
+			layer.Marker = chart.DashedLevel
 		}
 		p.Layers = append(p.Layers, layer)
 	}
@@ -45,10 +49,10 @@ func (p *plot) addLimits(data []datum, curves curveCache) {
 	entry := chart.Entry{Text: "formula, n → ∞"}
 	for _, group := range groupBy(data, func(d datum) Label { d.label.Pairs = ""; return p.series(d) }) {
 		style := chart.Style{Color: chart.Ink, Line: chart.Solid}
-		if len(groupBy(group, p.colorKey)) == 1 {
-			style.Color = p.style(group[0]).Color
-		}
 		layer := p.through(group, style, quantities[p.y].limit)
+		if len(groupBy(group, p.colorKey)) == 1 {
+			layer.Color, layer.Shift = p.style(group[0]).Color, p.shifts[p.colorKey(group[0])]
+		}
 		if from, to := p.span(group); p.x == Fidelity && layer.Line != chart.NoLine {
 			if smooth := curves.werner(group[0], p.y, from, to); smooth != nil {
 				layer.Points = smooth

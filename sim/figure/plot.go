@@ -20,6 +20,7 @@ type plot struct {
 	varying []func(datum) string
 	colors  map[string]color.Color
 	markers map[string]chart.Marker
+	shifts  map[string]float64 // by colour, to set the series of a state side by side
 	crowded bool
 }
 
@@ -109,9 +110,12 @@ func (p *plot) setStyles(data []datum) {
 		data = sortedBy(data, axes[Pairs].value)
 	}
 	byColor, byMarker := groupBy(data, p.colorKey), groupBy(data, p.markerKey)
-	p.colors, p.markers = map[string]color.Color{}, map[string]chart.Marker{}
+	p.colors, p.markers, p.shifts = map[string]color.Color{}, map[string]chart.Marker{}, map[string]float64{}
 	for i, c := range chart.Colors(len(byColor)) {
 		p.colors[p.colorKey(byColor[i][0])] = c
+		if p.x == State {
+			p.shifts[p.colorKey(byColor[i][0])] = spread(i, len(byColor), 14, 240/float64(len(p.places)))
+		}
 	}
 	for i, group := range byMarker {
 		p.markers[p.markerKey(group[0])] = chart.Shape(i)
@@ -157,8 +161,10 @@ func (p *plot) style(d datum) chart.Style {
 func (p *plot) addSeries(data []datum) {
 	all := groupBy(data, p.series)
 	for i, series := range all {
-		layer := chart.Layer{Style: p.style(series[0]), Shift: p.shift(i, len(all))}
-		if p.x != Fidelity && p.x != State && p.y != FailureRate {
+		layer := chart.Layer{Style: p.style(series[0]), Shift: p.shifts[p.colorKey(series[0])]}
+		if p.y == FailureRate {
+			layer.Shift = spread(i, len(all), 6, 30) // since many rates are the same
+		} else if p.x != Fidelity && p.x != State {
 			layer.Line = chart.Dotted
 		}
 		for _, d := range sortedBy(series, p.place) {
@@ -171,10 +177,8 @@ func (p *plot) addSeries(data []datum) {
 	}
 }
 
-// shift spreads out series that would often have the same values.
-func (p *plot) shift(i, n int) float64 {
-	if p.y != FailureRate {
-		return 0
-	}
-	return (float64(i) - float64(n-1)/2) * min(6, 30/float64(n))
+// spread returns the offset of the ith of n series that stand a step apart, or
+// closer if they would exceed the room.
+func spread(i, n int, step, room float64) float64 {
+	return (float64(i) - float64(n-1)/2) * min(step, room/float64(n))
 }

@@ -44,10 +44,12 @@ func (s *State) tidy() error {
 	return err
 }
 
+const western = "windows-1252"
+
 // greekPages are the code pages to try on a file that is not Unicode. The first
 // is the likeliest. Each of the others is taken only if it shows more of Φ+, Ψ+,
 // Ψ− and Φ− in the header.
-var greekPages = []string{"windows-1252", "windows-1253", "shift_jis", "gbk", "big5", "euc-kr"}
+var greekPages = []string{western, "windows-1253", "shift_jis", "gbk", "big5", "euc-kr"}
 
 // ReadStates reads a table with a header and a row for each state. Its columns
 // are the weights, named as for [bell.ParseLabel], or "fidelity" for Werner
@@ -67,11 +69,12 @@ func ReadStates(r io.Reader, encoding string) (states []State, notices []string,
 }
 
 type statesFile struct {
-	rows     *table.Reader
-	columns  stateColumns
-	guessed  string // the code page, if it is a guess that no notice has told of
-	percents bool   // a notice has told of percentages without a sign
-	notices  []string
+	rows    *table.Reader
+	columns stateColumns
+	guessed string // the code page, if it is a guess
+	notices []string
+	// Each kind of guess gets one notice.
+	toldPage, toldPercent bool
 }
 
 func (f *statesFile) notef(format string, args ...any) {
@@ -100,6 +103,13 @@ func (f *statesFile) open(r io.Reader, encoding string) error {
 		text, err := table.Decode(raw, page)
 		if err != nil {
 			return err
+		}
+		if len(pages) > 1 && page == western {
+			// One line that was added in another program does not spoil the rest.
+			text = nil
+			for line := range bytes.Lines(raw) {
+				text = append(text, table.Western(string(line))...)
+			}
 		}
 		rows, err := table.Open(bytes.NewReader(text), func(fields []string) int { return findStateColumns(fields).score() })
 		if err != nil && !errors.Is(err, table.ErrNoHeader) {
@@ -153,9 +163,8 @@ func (f *statesFile) state(fields []string) (s State, err error) {
 	}
 	c := f.columns
 	s.Name = table.Restore(c.name.text(fields))
-	if f.guessed != "" && utf8.RuneCountInString(s.Name) < len(s.Name) {
-		f.notef("the file is not Unicode. Read as %s, this name is %q: if that is wrong, give --encoding", f.guessed, s.Name)
-		f.guessed = ""
+	if err := f.checkName(s.Name); err != nil {
+		return s, err
 	}
 	if slices.ContainsFunc(c.weights[:], func(w *column) bool { return w != c.fidelity && w.text(fields) != "" }) || c.fidelity == nil {
 		s.Weights, err = f.weights(fields)
@@ -166,6 +175,27 @@ func (f *statesFile) state(fields []string) (s State, err error) {
 		return s, err
 	}
 	return s, s.tidy()
+}
+
+// checkName tells of the first name that hangs on a guessed code page, and refuses
+// one that shows the guess to be wrong. In Western words accents come alone or in
+// twos, and other scripts come out as runs of accents and signs.
+func (f *statesFile) checkName(name string) error {
+	runs := strings.FieldsFunc(name, func(r rune) bool { return r < utf8.RuneSelf })
+	if f.guessed == "" || len(runs) == 0 {
+		return nil
+	}
+	for _, run := range runs {
+		n, signs := utf8.RuneCountInString(run), strings.ContainsFunc(run, func(r rune) bool { return !unicode.IsLetter(r) })
+		if f.guessed == western && (n > 2 || n == 2 && signs) || strings.ContainsRune(run, utf8.RuneError) {
+			return fmt.Errorf("the file is not Unicode, and read as %s this name is %q: save it as UTF-8, or name its code page, as in --encoding windows-1251", f.guessed, name)
+		}
+	}
+	if !f.toldPage {
+		f.notef("the file is not Unicode. Read as %s, this name is %q: if that is wrong, give --encoding", f.guessed, name)
+	}
+	f.toldPage = true
+	return nil
 }
 
 // checkShape refuses a row whose fields may have slipped out of their columns.
@@ -189,10 +219,10 @@ func (f *statesFile) checkShape(fields []string) error {
 }
 
 func (f *statesFile) assumePercent(why string) {
-	if !f.percents {
+	if !f.toldPercent {
 		f.notef("%s, so such rows are read as percentages", why)
 	}
-	f.percents = true
+	f.toldPercent = true
 }
 
 func (f *statesFile) werner(fields []string) (bell.State, error) {

@@ -75,6 +75,7 @@ func TestStatesWithNotices(t *testing.T) {
 		{"I,Z\n75,25\n", "", "line 2: the weights sum to about 100", State{"", bell.State{I: 0.75, Z: 0.25}}},
 		{"I,X,Y,Z\n\n0.33,0.33,0.33,0\n", "", "line 3: the weights sum to 0.99", State{"", bell.State{I: 1.0 / 3, X: 1.0 / 3, Y: 1.0 / 3}}},
 		{"name;fidelity\nZ\xfcrich;0,85\n", "", `line 2: the file is not Unicode. Read as windows-1252, this name is "Zürich"`, State{"Zürich", werner}},
+		{"Mesur\xe9\nname;fidelity\nZürich;0,85\n", "", `line 3: the file is not Unicode`, State{"Zürich", werner}},
 		{"name;fidelity\n\xcc\xe8\xf0;0,85\n", "windows-1251", "", State{"Мир", werner}},
 		{"name,fidelity\nZu\u0308rich,0.85\n# old,0.7\n", "", "line 3: left out as a comment", State{"Zürich", werner}},
 	} {
@@ -98,6 +99,7 @@ func TestStatesThatAreRefused(t *testing.T) {
 		"":                                        "line 1: no header",
 		"0.85,0.05,0.05,0.05\n":                   "line 1: no header",
 		"name,?+,?+,?-,?-\n":                      "saves Φ+ as ?+",
+		"name,fidelity\n\xcc\xe8\xf0,0.85\n":      "line 2: the file is not Unicode",
 		"PK\x03\x04":                              "workbook",
 		"title\nname,fidelity\n":                  "line 2: no state",
 		"I,X,Y,Z\n0.85,0.05,0.05,0.02\n":          "line 2: the weights in the columns I, X, Z, Y sum to 0.97",

@@ -35,6 +35,8 @@ type Layer struct {
 	Shift float64
 	// Across carries the line on to the left and right edges.
 	Across bool
+	// Label stands below the right end of the line.
+	Label string
 }
 
 // A Point is a value, with an error bar if Low < High. A line breaks where Y is NaN.
@@ -55,6 +57,7 @@ const (
 	margin     = 8
 	textSize   = 10
 	smallSize  = 8.5
+	tinySize   = 7
 	lineHeight = 13
 	tickLength = 3.5
 	sampleSize = 22 // of a legend's sample of a style
@@ -218,6 +221,9 @@ func (l *layout) drawLayer(c draw.Canvas, layer Layer) {
 			lines[0] = slices.Concat([]vg.Point{{X: c.Min.X, Y: line[0].Y}}, line, []vg.Point{{X: c.Max.X, Y: line[len(line)-1].Y}})
 		}
 		c.StrokeLines(layer.line(), c.ClipLinesXY(lines...)...)
+		if line := lines[len(lines)-1]; layer.Label != "" && len(line) > 0 {
+			write(c, shorten(layer.Label, tinySize, c.Size().X/3), tinySize, line[len(line)-1].Add(vg.Point{Y: -tinySize - 1}), 1, 0)
+		}
 	}
 	bar := draw.LineStyle{Color: layer.Color, Width: 0.8}
 	for _, p := range layer.Points {

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"bytes"
+	"fmt"
 	"image"
 	"image/color"
 	"io"
@@ -21,17 +22,33 @@ import (
 // WriteSVG writes the chart as one svg element, which is also a whole file.
 func (c *Chart) WriteSVG(w io.Writer) error {
 	l := c.layOut()
-	canvas := vgsvg.New(l.width, l.height)
+	canvas := &svgCanvas{Canvas: vgsvg.New(l.width, l.height)}
 	l.draw(draw.NewCanvas(canvas, l.width, l.height))
-	var b bytes.Buffer
-	if _, err := canvas.WriteTo(&b); err != nil {
+	var drawn bytes.Buffer
+	if _, err := canvas.WriteTo(&drawn); err != nil {
 		return err
 	}
-	// Name fonts with the same metrics, for viewers that lack ours.
-	_, element, _ := strings.Cut(b.String(), "<svg ")
-	element = strings.ReplaceAll(element, "\n\tstyle=\"font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal;", ` style="`)
-	_, err := io.WriteString(w, `<svg font-family="Liberation Sans, Arial, Helvetica, sans-serif" `+element)
+	// A viewer may lack our font. Name those with the same metrics, and hold each
+	// text to its width in any other.
+	const style = "\n\tstyle=\"font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal;"
+	_, element, _ := strings.Cut(strings.ReplaceAll(drawn.String(), style, ` style="`), "<svg ")
+	parts := strings.Split(element, "<text ")
+	for i, width := range canvas.widths {
+		parts[i+1] = fmt.Sprintf(`textLength="%.4g" lengthAdjust="spacingAndGlyphs" %s`, width, parts[i+1])
+	}
+	_, err := io.WriteString(w, `<svg font-family="Liberation Sans, Arial, Helvetica, sans-serif" `+strings.Join(parts, "<text "))
 	return err
+}
+
+// An svgCanvas notes the width of each text.
+type svgCanvas struct {
+	*vgsvg.Canvas
+	widths []vg.Length
+}
+
+func (c *svgCanvas) FillString(f font.Face, at vg.Point, text string) {
+	c.widths = append(c.widths, span{text: text, size: f.Font.Size}.width())
+	c.Canvas.FillString(f, at, text)
 }
 
 // WritePNG writes the chart at 300 dots per inch.

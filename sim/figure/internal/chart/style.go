@@ -71,6 +71,7 @@ type Marker int
 const (
 	NoMarker Marker = iota
 	Level           // a short horizontal line
+	DashedLevel
 	firstShape
 )
 
@@ -94,6 +95,9 @@ func (s Style) mark(c draw.Canvas, at vg.Point) {
 		return
 	case Level:
 		c.StrokeLine2(s.line(), at.X-6, at.Y, at.X+6, at.Y)
+		return
+	case DashedLevel:
+		c.StrokeLine2(Style{Color: s.Color, Line: Dashed}.line(), at.X-10.5, at.Y, at.X+10.5, at.Y)
 		return
 	}
 	i := int(s.Marker - firstShape)
