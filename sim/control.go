@@ -22,6 +22,9 @@ type Receipt struct {
 	AEM             int64   `json:"aem"`
 	BPM             int64   `json:"bpm"`
 	Rounds          int64   `json:"rounds"`
+	// Perfect and Notes are those of [protocols.Prediction].
+	Perfect string `json:"assumes_perfect_operations,omitempty"`
+	Notes   string `json:"notes,omitempty"`
 }
 
 // Controllable says why [Simulation.Control] cannot run, or returns nil.
@@ -35,8 +38,9 @@ func (s *Simulation) Controllable() error {
 	return nil
 }
 
-// Control runs one trial on pairs that the peer holds. The configured state and
-// noise are the protocol's prior, and the seed fixes only Alice's and Bob's shared coins.
+// Control runs one trial on pairs that the peer holds. The configured states
+// and noise are only the protocol's prior, and the seed fixes only Alice's and
+// Bob's shared coins.
 func (s *Simulation) Control(ctx context.Context, peer lab.Peer) (Receipt, error) {
 	if err := s.Controllable(); err != nil {
 		return Receipt{}, err
@@ -46,11 +50,13 @@ func (s *Simulation) Control(ctx context.Context, peer lab.Peer) (Receipt, error
 	if err != nil {
 		return Receipt{}, err
 	}
+	prediction := s.protocol.Predict()
 	return Receipt{
 		Protocol: s.protocol.String(), Pairs: s.config.Pairs, Seed: s.config.Seed,
 		Yield:           float64(v.Delivered-v.AEM) / float64(s.config.Pairs),
-		AsymptoticYield: tenDigits(s.protocol.Predict().Yield),
+		AsymptoticYield: tenDigits(prediction.Yield),
 		Delivered:       v.Delivered, AEM: v.AEM, BPM: v.BPM, Rounds: v.Rounds,
+		Perfect: prediction.Perfect, Notes: prediction.Notes,
 	}, nil
 }
 

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 
+	"example.com/ebit/protocols"
+	"example.com/ebit/protocols/bell"
 	"example.com/ebit/sim/lab"
 )
 
@@ -32,6 +34,18 @@ func (s *Simulation) Trace(ctx context.Context, w io.Writer, o TraceOptions) (la
 func (s *Simulation) title(index int) string {
 	c := s.config
 	title := fmt.Sprintf("%v on %v: trial %d of seed %d", s.protocol, c.State, index, c.Seed)
+	if c.Partner != (bell.State{}) {
+		title += fmt.Sprintf("\nThe pairs from %d on are in the partner's state, %v.", s.protocol.Leaders(c.Pairs), c.Partner)
+	}
+	if n := c.Noise; n != (protocols.Noise{}) {
+		title += fmt.Sprintf("\nNoise: gate %g, readout %g, memory %g.", n.Gate, n.Readout, n.Memory)
+	}
+	if stage := s.protocol.Predict().Perfect; stage != "" {
+		title += fmt.Sprintf("\nThe stage %s assumes perfect operations.", stage)
+	}
+	if c.NoPool {
+		title += "\nNo ebit is borrowed."
+	}
 	if c.Decoder == Ideal {
 		title += "\nThe decoder is IDEAL: it sees the errors and asks no checks, so this is a yardstick and not a protocol."
 	}

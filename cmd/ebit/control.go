@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/ebit/protocols/bell"
 	"example.com/ebit/sim"
 	"example.com/ebit/sim/lab"
 )
@@ -19,7 +20,8 @@ func newControlCommand() *cobra.Command {
 		Short: "Run one trial on pairs that another program holds",
 		Long: `Run one trial on pairs that another program holds. Requests go to standard output
 and replies come from standard input, one line of JSON each. Pairs are numbered
-from 0, and the state flags give the prior. The result goes to standard error.
+from 0, and the flags for states and noise give the prior. The result goes to
+standard error.
 
   {"op":"gates","gates":[["H",3],["S",0],["CX",0,1]]}     no reply
   {"op":"aem","checks":[{"x":[0,5],"z":[2]},{"x":[7]}]}   {"outcomes":"01"}
@@ -52,13 +54,16 @@ X to the pairs in x and Z to those in z, and the pairs in keep are delivered.`,
 		if err := s.Controllable(); err != nil {
 			return badInput(err)
 		}
+		if flags.Partner != (bell.State{}) && !*asJSON {
+			cmd.PrintErrf("The first %d pairs are taken to be in the state, and the rest in the partner's.\n", s.Protocol().Leaders(flags.Pairs))
+		}
 		// Otherwise a write to a peer that has gone would kill us without a word.
 		signal.Ignore(syscall.SIGPIPE)
 		peer.Requests, peer.Replies = cmd.OutOrStdout(), cmd.InOrStdin()
 		receipt, err := s.Control(cmd.Context(), peer)
 		switch {
 		case err != nil:
-			return err
+			return whyStopped(err)
 		case *asJSON:
 			return writeJSON(cmd.ErrOrStderr(), receipt)
 		}
@@ -76,5 +81,6 @@ func receiptSheet(r sim.Receipt) *sheet {
 	s.rowf("AEM", "%s", plural(r.AEM, "ebit"))
 	s.rowf("BPM", "%s", plural(r.BPM, "pair"))
 	s.rowf("rounds", "%d of two-way messages", r.Rounds)
+	s.caveats(r.Perfect, r.Notes)
 	return s
 }

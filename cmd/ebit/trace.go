@@ -1,6 +1,9 @@
 package main
 
 import (
+	"context"
+	"errors"
+
 	"github.com/spf13/cobra"
 
 	"example.com/ebit/sim"
@@ -53,9 +56,17 @@ same flags and seed, it is a trial of "ebit run".`,
 			return err
 		}
 		_, err = s.Trace(cmd.Context(), cmd.OutOrStdout(), options)
-		return err
+		return whyStopped(err)
 	}
 	return cmd
+}
+
+// whyStopped puts Ctrl-C in the user's words.
+func whyStopped(err error) error {
+	if errors.Is(err, context.Canceled) {
+		return errors.New("interrupted before the end of the trial")
+	}
+	return err
 }
 
 // addOneTrialFlags adds the flags of run. Those about many trials stay valid,

@@ -45,7 +45,7 @@ var errTimeout = errors.New("timed out")
 // owns its buffer.
 func (l *link) await(limit time.Duration, call func() error) error {
 	if l.ctx.Err() != nil {
-		return context.Cause(l.ctx)
+		return l.ctx.Err()
 	}
 	result := make(chan error, 1)
 	go func() { result <- call() }()
@@ -59,7 +59,7 @@ func (l *link) await(limit time.Duration, call func() error) error {
 	case <-expired:
 		return errTimeout
 	case <-l.ctx.Done():
-		return context.Cause(l.ctx)
+		return l.ctx.Err()
 	}
 }
 
