@@ -1,0 +1,43 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"example.com/ebit/protocols/formula"
+	"example.com/ebit/protocols/plan"
+)
+
+func init() { commands = append(commands, newPlanCommand) }
+
+func newPlanCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "plan FILE",
+		Short: "Check and print a saved plan",
+		Long: `Check that a branching plan is legal, and print it. Given a state, also print the
+chance and the worth of every step, and the plan's exact yield.`,
+		Example: "  ebit plan plan.json\n  ebit plan plan.json --fidelity 0.8",
+		Args:    cobra.ExactArgs(1),
+	}
+	states := addStateFlags(cmd)
+	asJSON := cmd.Flags().Bool("json", false, "print the result as JSON")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		p, err := plan.Load(args[0])
+		switch {
+		case err != nil:
+			return badInput(err)
+		case !states.given() && *asJSON:
+			return writeJSON(cmd.OutOrStdout(), p)
+		case !states.given():
+			_, err := fmt.Fprint(cmd.OutOrStdout(), p)
+			return err
+		}
+		state, err := states.state()
+		if err != nil {
+			return err
+		}
+		return planAnswer{State: state, Yield: p.Yield(state), UpperBound: formula.UpperBound(state), Plan: p}.print(cmd, *asJSON)
+	}
+	return cmd
+}

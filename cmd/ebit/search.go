@@ -1,0 +1,145 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"example.com/ebit/protocols/bell"
+	"example.com/ebit/protocols/decode"
+	"example.com/ebit/protocols/formula"
+	"example.com/ebit/protocols/plan"
+	"example.com/ebit/protocols/search"
+)
+
+func init() { commands = append(commands, newSearchCommand) }
+
+func newSearchCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "search",
+		Short: "Look for a better protocol",
+		Long: `Look for the branching plan with the highest yield on a state, and print it with
+its exact yield in the limit of many pairs. Ctrl-C prints the best plan so far.
+
+A saved plan runs as --protocol plan:file=FILE, and "ebit plan" prints it again.`,
+		Example: `  ebit search --fidelity 0.8 --time 1m --out plan.json
+  ebit search --state I=0.8,X=0.1,Y=0.07,Z=0.03 --effort 1 --pairs 2^16
+  ebit run --protocol plan:file=plan.json --fidelity 0.8 --pairs 2^20`,
+		Args: cobra.NoArgs,
+	}
+	states, flags := addStateFlags(cmd), cmd.Flags()
+	options, pairs := search.Options{Time: 10 * time.Second}, count(0)
+	flags.Var((*timeBudget)(&options.Time), "time", "the most time to search, as in 30s or 5m")
+	flags.Var((*decimal)(&options.Effort), "effort", "the work to do in place of --time, in units of about a second; it fixes the result")
+	flags.Var(&pairs, "pairs", "leave out the steps that do not pay on this many pairs (default: the limit)")
+	out := flags.String("out", "", "save the plan to this JSON `file`")
+	asJSON := flags.Bool("json", false, "print the result as JSON")
+	cmd.MarkFlagsMutuallyExclusive("time", "effort")
+
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		state, err := states.state()
+		if err != nil {
+			return err
+		}
+		if flags.Changed("effort") {
+			if options.Time = 0; options.Effort <= 0 || options.Effort > search.MaxEffort {
+				return badInputf("--effort %v: give a number above 0 and at most %d, such as 1", options.Effort, search.MaxEffort)
+			}
+		}
+		if err := checkPlanPath(*out); err != nil {
+			return badInputf("--out: %w", err)
+		}
+		options.Pairs, options.Overhead = float64(pairs), decode.New().Overhead
+		if term.IsTerminal(int(os.Stderr.Fd())) {
+			options.Progress = func(r search.Result) { fmt.Fprintf(cmd.ErrOrStderr(), "yield so far: %.6g\n", r.Yield) }
+		}
+		found, err := search.Find(cmd.Context(), state, options)
+		if err != nil {
+			return err
+		}
+		answer := planAnswer{state, found.Yield, formula.UpperBound(state), found.Effort, found.Plan}
+		return errors.Join(answer.print(cmd, *asJSON), savePlan(*out, found.Plan))
+	}
+	return cmd
+}
+
+// checkPlanPath finds out before a long search whether its result can be saved.
+// It leaves the path as it was.
+func checkPlanPath(path string) error {
+	if path == "" {
+		return nil
+	}
+	_, missing := os.Lstat(path)
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
+	if err != nil {
+		return err
+	}
+	if err := f.Close(); err != nil || missing == nil {
+		return err
+	}
+	return os.Remove(path)
+}
+
+func savePlan(path string, p *plan.Plan) error {
+	if path == "" {
+		return nil
+	}
+	f, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(writeJSON(f, p), f.Close())
+}
+
+// A planAnswer is the output of the commands search and plan.
+type planAnswer struct {
+	State      bell.State `json:"state"`
+	Yield      float64    `json:"yield"`
+	UpperBound float64    `json:"upper_bound"`
+	Effort     float64    `json:"effort,omitempty"`
+	Plan       *plan.Plan `json:"plan"`
+}
+
+func (a planAnswer) print(cmd *cobra.Command, asJSON bool) error {
+	if asJSON {
+		return writeJSON(cmd.OutOrStdout(), a)
+	}
+	// The totals come last, where a long plan leaves them on the screen.
+	if _, err := fmt.Fprintln(cmd.OutOrStdout(), a.Plan.Describe(a.State)); err != nil {
+		return err
+	}
+	s := new(sheet)
+	s.rowf("state", "%v", a.State)
+	s.rowf("yield", "%.9g", a.Yield)
+	s.rowf("upper bound", "%.9g, by any protocol", a.UpperBound)
+	if a.Effort > 0 {
+		s.rowf("effort", "%v: --effort %[1]v finds this plan again", a.Effort)
+	}
+	if a.UpperBound == 0 {
+		s.remark(thresholdAdvice(a.State))
+	}
+	return s.write(cmd.OutOrStdout())
+}
+
+// A timeBudget is a flag for a positive duration. A bare number is in seconds.
+type timeBudget time.Duration
+
+func (t *timeBudget) Type() string   { return "duration" }
+func (t *timeBudget) String() string { return time.Duration(*t).String() }
+
+func (t *timeBudget) Set(text string) error {
+	if _, err := strconv.ParseFloat(text, 64); err == nil {
+		text += "s"
+	}
+	d, err := time.ParseDuration(text)
+	if err != nil || d <= 0 {
+		return errors.New("give a positive time, such as 30s, 5m or 2h")
+	}
+	*t = timeBudget(d)
+	return nil
+}

@@ -1,0 +1,81 @@
+package protocols
+
+import (
+	"context"
+	"fmt"
+
+	"example.com/ebit/protocols/formula"
+	"example.com/ebit/protocols/internal/tree"
+	"example.com/ebit/protocols/search"
+)
+
+// fullSearchPairs is the size from which "best" searches with an effort of 1.
+// Fewer pairs cannot pay for the steps that a longer search adds.
+const fullSearchPairs = 1 << 17
+
+// rivals returns the pipelines that "best" is never below. The stages that end
+// in pure pairs are all here.
+func rivals() []string {
+	return []string{
+		"recurrence:rounds=auto+breeding",
+		"recurrence:rounds=auto+vv",
+		"recurrence:rounds=auto+adaptive:q=auto",
+		"recurrence:rounds=auto+leung-shor",
+		"recurrence:rounds=auto+maneva-smolin",
+		"maneva-smolin:block=auto",
+		"shor-smolin:block=auto",
+		"four-pair",
+		"hashing",
+	}
+}
+
+// chosen is the stage that "best" has picked.
+type chosen struct {
+	Stage
+	prediction Prediction
+}
+
+func (c chosen) Predict() Prediction { return c.prediction }
+
+// newBest searches for a plan, with a fixed amount of work, and takes it unless
+// another stage is expected to do better on the input.
+func newBest(_ values, in Input) (Stage, error) {
+	options := search.Options{Effort: 1}
+	if in.Pairs > 0 {
+		options.Effort = min(1, in.Pairs/fullSearchPairs)
+		if options.Pairs = in.Pairs; in.Decoder != nil {
+			options.Overhead = in.Decoder.Overhead
+		}
+	}
+	found, err := search.Find(context.Background(), in.State, options)
+	if err != nil {
+		return nil, err
+	}
+	p := (*tree.Plan)(found.Plan)
+	var best Stage = fitPlan(p, in)
+	if in.NoPool {
+		best = withoutPool(best, in)
+	}
+	what := fmt.Sprintf("a plan that starts with blocks of %d, and has %d routines", p.Routines()[0].Copies, len(p.Routines()))
+	if len(p.Routines()) == 1 {
+		what = fmt.Sprintf("a plan of one routine, on blocks of %d", p.Routines()[0].Copies)
+	}
+
+	for _, text := range rivals() {
+		if !beats(formula.UpperBound(in.State), max(0, best.Predict().expected())) {
+			break
+		}
+		pipeline, err := Parse(text)
+		if err != nil {
+			return nil, err
+		}
+		// A stage that refuses the input, as hashing does many pairs, is no rival.
+		if rival, err := pipeline.Prepare(in); err == nil && beats(rival.prediction.expected(), best.Predict().expected()) {
+			best, what = rival, rival.String()
+		}
+	}
+	c := chosen{best, best.Predict()}
+	c.prediction.Notes = joinGiven("\n", "The best is "+what+".", c.prediction.Notes)
+	c.prediction.selfSufficient = c.prediction.selfSufficient || in.NoPool
+	return c, nil
+}

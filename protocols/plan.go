@@ -1,0 +1,108 @@
+package protocols
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"regexp"
+
+	"example.com/ebit/protocols/internal/tree"
+	"example.com/ebit/protocols/plan"
+)
+
+// planFileOption spells a file as "path@digest", so that results name the plan
+// that made them, and a study never mixes two plans that had the same path.
+var planFileOption = option{
+	OptionInfo: OptionInfo{"file", "", `a path without ":" or "+"`},
+	canonical: func(text string) (string, error) {
+		if text == "" {
+			return "", errors.New("give the path of a plan, as in plan:file=plan.json")
+		}
+		if digestSuffix.MatchString(text) {
+			return text, nil // old results can be read without their plan
+		}
+		_, digest, err := loadPlan(text)
+		return text + digest, err
+	},
+}
+
+var digestSuffix = regexp.MustCompile(`@[0-9a-f]{8}$`)
+
+func loadPlan(path string) (p *plan.Plan, digest string, err error) {
+	if p, err = plan.Load(path); err != nil {
+		return nil, "", err
+	}
+	text, err := p.MarshalJSON()
+	sum := sha256.Sum256(text)
+	return p, fmt.Sprintf("@%x", sum[:4]), err
+}
+
+func newPlanFromFile(v values, in Input) (Stage, error) {
+	path := digestSuffix.ReplaceAllString(v["file"], "")
+	p, digest, err := loadPlan(path)
+	if err != nil {
+		return nil, err
+	}
+	if path+digest != v["file"] {
+		return nil, fmt.Errorf("%s names another plan than the file now holds: leave out the @ and what follows it", v["file"])
+	}
+	return fitPlan((*tree.Plan)(p), in), nil
+}
+
+// branching runs a plan: a tree for each kind of block, in which the outcome of
+// a small check chooses what happens to the survivors.
+type branching struct {
+	plan     *tree.Plan
+	forecast *tree.Forecast
+	// finishes holds the paper's protocol for each routine that is just that.
+	finishes   map[int]adaptive
+	prediction Prediction
+}
+
+func fitPlan(p *tree.Plan, in Input) branching {
+	b := branching{plan: p, forecast: p.Forecast(in.State), finishes: map[int]adaptive{}}
+
+	// A run pools into one string the PB of a level and wave, and each layer of breeding.
+	type pooled struct{ level, wave int }
+	const bred = -1
+	var information []float64
+	places := map[pooled]int{}
+	add := func(s pooled, bits float64) {
+		if _, known := places[s]; !known {
+			places[s], information = len(information), append(information, 0)
+		}
+		information[places[s]] += bits
+	}
+
+	shortfall := 0.0 // apart from that on those strings
+	for i, r := range p.Routines() {
+		input := b.forecast.Routines[i]
+		if in.Pairs > 0 {
+			leftOver := min(input.Flow, float64(r.Copies-1)/2/in.Pairs)
+			shortfall += leftOver * max(0, input.Worth)
+		}
+		if root := p.Root(i); input.Flow > 0 && (root.Do == tree.Adaptive || root.Do == tree.VV) {
+			a := adaptive{parity: root.Parity, q: 1}
+			if root.Do == tree.Adaptive {
+				a.q, a.steps, a.favour = root.Q, tree.ChainSteps, true
+			}
+			b.finishes[i] = a.fit(input.Worth, Input{State: input.State(), Pairs: in.Pairs * input.Flow, Decoder: in.Decoder})
+			shortfall += input.Flow * b.finishes[i].prediction.shortfall
+		}
+		for n := range p.Root(i).All() {
+			at := b.forecast.Nodes[n.ID]
+			blocks := at.Chance * input.Flow / float64(r.Copies)
+			if n.Do == tree.PB {
+				add(pooled{p.Level(i), n.Wave}, blocks*at.Entropy)
+			}
+			for layer, bits := range at.Layers {
+				add(pooled{bred, layer}, blocks*bits)
+			}
+		}
+	}
+	b.prediction = pure(b.forecast.Yield, in, information...)
+	b.prediction.shortfall += shortfall
+	return b
+}
+
+func (b branching) Predict() Prediction { return b.prediction }

@@ -1,0 +1,120 @@
+// Package plan reads, writes and evaluates branching plans.
+//
+// A plan is a list of routines. Each forms small blocks from the pairs that are
+// sent to it, and is a tree in which the outcome of a check on a block chooses
+// what happens to its survivors. The package search finds plans, and the stage
+// "plan:file=…" runs one. docs/plan-format.md gives the file format.
+package plan
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"example.com/ebit/protocols/bell"
+	"example.com/ebit/protocols/internal/tree"
+)
+
+// A Plan is a legal plan, from [Parse], [Load] or a search. It never changes,
+// and is safe for concurrent use.
+type Plan tree.Plan
+
+func (p *Plan) tree() *tree.Plan { return (*tree.Plan)(p) }
+
+// Yield returns the plan's exact yield on the state s, in ebits for each input
+// pair, as the number of pairs grows. It may be negative.
+func (p *Plan) Yield(s bell.State) float64 { return p.tree().Forecast(s).Yield }
+
+const (
+	format  = "ebit-plan"
+	version = 1
+	maxSize = 64 << 20 // bytes in a file
+)
+
+// header is the part of a file that every version has.
+type header struct {
+	Format  string `json:"format"`
+	Version int    `json:"version"`
+}
+
+type file struct {
+	header
+	Comment  string         `json:"comment,omitempty"`
+	Routines []tree.Routine `json:"routines"`
+}
+
+// MarshalJSON returns the plan in the form that [Parse] reads.
+func (p *Plan) MarshalJSON() ([]byte, error) {
+	return json.Marshal(file{header: header{format, version}, Routines: p.tree().Routines()})
+}
+
+// Load reads the plan in a file.
+func Load(path string) (*Plan, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	data, err := io.ReadAll(io.LimitReader(f, maxSize+1))
+	if err := errors.Join(err, f.Close()); err != nil {
+		return nil, err
+	}
+	p, err := Parse(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return p, nil
+}
+
+// Parse reads a plan from JSON, and checks that it is legal. Its errors give
+// the line, or the routine and the outcomes that lead to the step.
+func Parse(data []byte) (*Plan, error) {
+	if len(data) > maxSize {
+		return nil, fmt.Errorf("a plan has at most %d MiB", maxSize>>20)
+	}
+	data = bytes.TrimPrefix(data, []byte("\uFEFF"))
+
+	// The header comes first, so that a newer file is not refused for its new fields.
+	var h header
+	switch err := json.Unmarshal(data, &h); {
+	case err != nil:
+		return nil, locate(err, data)
+	case h.Format != format:
+		return nil, fmt.Errorf(`this is not a plan: it lacks "format": %q`, format)
+	case h.Version != version:
+		return nil, fmt.Errorf("the plan has version %d, and this ebit reads version %d", h.Version, version)
+	}
+	var f file
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&f); err != nil {
+		return nil, locate(err, data)
+	}
+	p, err := tree.New(f.Routines)
+	return (*Plan)(p), err
+}
+
+// locate adds the line to an error of the JSON decoder.
+func locate(err error, data []byte) error {
+	line := func(offset int) int { return 1 + bytes.Count(data[:min(offset, len(data))], []byte("\n")) }
+	if e, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return fmt.Errorf("line %d is not JSON: %w", line(int(e.Offset)), err)
+	}
+	if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		name := "the plan"
+		if e.Field != "" {
+			name = fmt.Sprintf("%q", e.Field[strings.LastIndex(e.Field, ".")+1:])
+		}
+		return fmt.Errorf("line %d: %s cannot be a JSON %s", line(int(e.Offset)), name, e.Value)
+	}
+	// The decoder gives an unknown field no type of error and no offset.
+	if name, ok := strings.CutPrefix(err.Error(), "json: unknown field "); ok {
+		if at := bytes.Index(data, []byte(name)); at >= 0 {
+			return fmt.Errorf("line %d: unknown field %.40s", line(at), name)
+		}
+	}
+	return err
+}

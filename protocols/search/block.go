@@ -1,0 +1,310 @@
+package search
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"example.com/ebit/protocols/internal/tree"
+)
+
+// A shape is a set of pairs and the checks that have been made on them. What is
+// left is a number of open pairs, and of held pairs: those whose X error a PB
+// has told, so that only their Z error is in doubt.
+type shape struct {
+	pairs           tree.Pauli
+	atoms           []tree.Pauli // the inputs, which were independent at first
+	measured, known tree.Group   // the BPM; the BPM and the PB
+	open, held      int
+	joins           int // how often the pairs have been gathered into larger blocks
+
+	// basis spans the errors that are still in doubt: the X and Z operator of
+	// each open pair, then the check of each held one. The outcome of the check
+	// reader[i] is an error's coefficient of basis[i].
+	basis, reader []tree.Pauli
+}
+
+// A block is a shape with the outcomes of its checks. The chance of the error
+// origin + Σ bit i of v · basis[i] is chances[v].
+type block struct {
+	*shape
+	origin  tree.Pauli
+	chances []float64
+	key     key
+}
+
+// A key is the same for blocks that differ only by gates, and seldom for any
+// others. It is computed alike on every CPU.
+type key struct {
+	squares, roots, structure uint32
+	open, held, pairs, joins  uint8
+}
+
+func newShape(pairs tree.Pauli, measured, known *tree.Group) *shape {
+	s := &shape{pairs: pairs, measured: measured.Within(pairs), known: known.Within(pairs)}
+	size := 2*pairs.Weight() - len(s.measured.Rows()) - len(s.known.Rows())
+	s.basis = s.known.Logicals(make([]tree.Pauli, 0, 2*size), pairs)
+	s.open = len(s.basis) / 2
+	span := s.measured
+	for _, row := range s.known.Rows() {
+		if !span.Has(row) {
+			span.Add(row)
+			s.basis = append(s.basis, row)
+			s.held++
+		}
+	}
+	s.reader = s.readers(s.basis[size:], s.basis)
+	return s
+}
+
+// readers appends to dst the checks that read the coefficients of a basis. That
+// of a held pair also serves as the pair's X operator.
+func (s *shape) readers(dst, basis []tree.Pauli) []tree.Pauli {
+	open, held := basis[:2*s.open], basis[2*s.open:]
+	for i := range open {
+		dst = append(dst, open[i^1])
+	}
+	if s.held == 0 {
+		return dst
+	}
+	var store [2 * tree.MaxPairs]tree.Pauli
+	pool := s.measured.Logicals(store[:0], s.pairs)
+	for _, check := range held {
+		partner := pool[slices.IndexFunc(pool, func(p tree.Pauli) bool { return p.Dot(check) == 1 })]
+		for _, others := range [][]tree.Pauli{pool, dst[len(open):]} {
+			for i, p := range others {
+				others[i] ^= partner * tree.Pauli(p.Dot(check))
+			}
+		}
+		dst = append(dst, partner)
+	}
+	for i := len(open); i < len(basis); i++ {
+		for j := range open {
+			dst[i] ^= open[j^1] * tree.Pauli(dst[i].Dot(open[j]))
+		}
+		for j := len(open); j < i; j++ {
+			dst[i] ^= basis[j] * tree.Pauli(dst[i].Dot(dst[j]))
+		}
+	}
+	return dst
+}
+
+// operator returns the sum of the basis vectors under the bits of v.
+func (s *shape) operator(v int) (p tree.Pauli) {
+	for ; v != 0; v &= v - 1 {
+		p ^= s.basis[bits.TrailingZeros(uint(v))]
+	}
+	return p
+}
+
+// coordinates undoes operator.
+func (s *shape) coordinates(p tree.Pauli) (v int) {
+	for i, r := range s.reader {
+		v |= r.Dot(p) << i
+	}
+	return v
+}
+
+// outcomeMask returns the bits of an error's coordinates whose parity is the
+// outcome of the check with the coordinates v, up to that on the origin.
+func outcomeMask(v, open int) int { return int((tree.Pauli(v) & tree.Pairs(open)).Swapped()) }
+
+func (s *shape) single() bool { return s.open == 1 && s.held == 0 }
+
+// newBlock scales the weights, which it keeps, and also returns their sum.
+func newBlock(s *shape, origin tree.Pauli, weights []float64) (*block, float64) {
+	sum := 0.0
+	for _, w := range weights {
+		sum += w
+	}
+	if sum < 1e-100 {
+		return nil, 0
+	}
+	scale, squares, roots := 1/sum, 0.0, 0.0
+	for i, w := range weights {
+		w = float64(w * scale)
+		weights[i] = w
+		squares += float64(w * w)
+		roots += math.Sqrt(w)
+	}
+	// Each is at most 1. The odd offset keeps round numbers away from the edges.
+	quantize := func(x float64) uint32 { return uint32(float64(x*(1<<31)) + 0.318) }
+	return &block{s, origin, weights, key{
+		quantize(squares), quantize(1 / roots), quantize(structure(weights, s.open)),
+		uint8(s.open), uint8(s.held), uint8(s.pairs.Weight()), uint8(s.joins),
+	}}, sum
+}
+
+// structure returns a number from 0 to 1 that no gate changes, but that depends
+// on where the chances stand. With a and b each the sum of two errors of the
+// block, it is the mean of P(a = b) and of E[±1], by whether a and b commute.
+func structure(chances []float64, open int) float64 {
+	size := 1 << (2 * open)
+	var small [256]float64
+	scratch := append(append(small[:0], chances...), chances[:size]...)
+	biases, sums := scratch[:len(chances)], scratch[len(chances):]
+	transform(biases)
+	equal, commuting := 0.0, 0.0
+	for v, x := range biases {
+		x = float64(x * x)
+		biases[v] = x
+		equal += float64(x * x)
+	}
+	copy(sums, biases)
+	transform(sums)
+	for v, x := range sums {
+		commuting += float64(x * biases[tree.Pauli(v).Swapped()])
+	}
+	return (equal/float64(len(chances)) + commuting/float64(size)) / 2
+}
+
+// breeding returns the ebits that breeding makes of the block.
+func (b *block) breeding() float64 { return float64(b.open+b.held) - entropy(b.chances...) }
+
+// A fate is one outcome of a check: its chance, and the independent pieces that
+// the block falls into. Pieces with no pair left are omitted.
+type fate struct {
+	chance float64
+	pieces []*block
+	origin tree.Pauli // one error that gives this outcome
+}
+
+// check returns the fates of the check with the coordinates v. The first is that
+// of the block's origin.
+func (b *block) check(v int, bpm bool) (fates [2]fate) {
+	check := b.operator(v)
+	measured, known := b.measured, b.known
+	known.Add(check)
+	if bpm {
+		measured.Add(check)
+	}
+	flip := b.basis[bits.TrailingZeros(uint(outcomeMask(v, b.open)))]
+	fates[0].origin, fates[1].origin = b.origin, b.origin^flip
+
+	for _, pairs := range pieces(b.atoms, &measured, &known) {
+		s := newShape(pairs, &measured, &known)
+		size := len(s.basis)
+		if size == 0 {
+			continue
+		}
+		s.joins, s.atoms = b.joins, b.atoms
+		if pairs != b.pairs {
+			s.atoms = slices.DeleteFunc(slices.Clone(b.atoms), func(a tree.Pauli) bool { return a&pairs == 0 })
+		}
+
+		// Counting up flips a run of low bits, which moves the image by a sum of columns.
+		var moves [2*tree.MaxPairs + 1]int
+		sum := 0
+		for i, e := range b.basis {
+			outcome := check.Dot(e)
+			sum ^= s.coordinates(e^flip*tree.Pauli(outcome)) | outcome<<size
+			moves[i] = sum
+		}
+		weights, at := make([]float64, 2<<size), 0
+		for i, w := range b.chances {
+			weights[at] += w
+			at ^= moves[bits.TrailingZeros(uint(i+1))]
+		}
+		for o := range fates {
+			f := &fates[o]
+			var piece *block
+			if piece, f.chance = newBlock(s, f.origin&pairs, weights[o<<size:][:1<<size]); piece != nil {
+				f.pieces = append(f.pieces, piece)
+			}
+		}
+	}
+	return fates
+}
+
+// pieces merges the atoms that any row of the groups ties together.
+func pieces(atoms []tree.Pauli, groups ...*tree.Group) []tree.Pauli {
+	sets := slices.Clone(atoms)
+	for _, g := range groups {
+		for _, row := range g.Rows() {
+			apart, tied := sets[:0], tree.Pauli(0)
+			for _, set := range sets {
+				if set&row == 0 {
+					apart = append(apart, set)
+				} else {
+					tied |= set
+				}
+			}
+			sets = append(apart, tied) //nolint:gocritic // apart is a prefix of sets
+		}
+	}
+	slices.Sort(sets)
+	return sets
+}
+
+// An input is what a block is to a routine that it is sent to: its open pairs,
+// then its held ones with no X error, and the block's table of chances.
+type input struct {
+	open, held int
+	joins      int
+	chances    []float64
+}
+
+func (b *block) input() input { return input{b.open, b.held, b.joins, b.chances} }
+
+func (in input) single() bool { return in.open == 1 && in.held == 0 }
+
+// gather returns the block of n independent copies of the input.
+func (in input) gather(n int) *block {
+	width := in.open + in.held
+	var known tree.Group
+	atoms := make([]tree.Pauli, n)
+	for c := range atoms {
+		atoms[c] = tree.Pairs(width) << (2 * c * width)
+		for i := in.open; i < width; i++ {
+			known.Add(2 << (2 * (c*width + i)))
+		}
+	}
+	s := newShape(tree.Pairs(n*width), new(tree.Group), &known)
+	s.atoms = atoms
+	if !in.single() {
+		s.joins = in.joins + 1
+	}
+
+	// The basis has the open pairs of all copies first, then the held ones.
+	weights, places := make([]float64, 1<<len(s.basis)), make([]int32, 1, 1<<len(s.basis))
+	weights[0] = 1
+	for c := range n {
+		filled := len(places)
+		for v := len(in.chances) - 1; v >= 0; v-- {
+			open, held := v&int(tree.Pairs(in.open)), v>>(2*in.open)
+			offset := int32(open<<(2*c*in.open) | held<<(2*s.open+c*in.held))
+			for _, at := range places[:filled] {
+				weights[at|offset] = weights[at] * in.chances[v]
+				if v > 0 {
+					places = append(places, at|offset)
+				}
+			}
+		}
+	}
+	b, _ := newBlock(s, 0, weights)
+	return b
+}
+
+// logTable has 1/m and log₂ m for the middle m of each 256th of [1, 2).
+var logTable = func() (t [256]struct{ inverse, log float64 }) {
+	for i := range t {
+		m := 1 + (float64(i)+0.5)/256
+		t[i].inverse, t[i].log = 1/m, math.Log2(m)
+	}
+	return t
+}()
+
+// log2 is within 1e-11 of math.Log2 at a fifth of its time, and finite at 0.
+func log2(x float64) float64 {
+	u := math.Float64bits(x)
+	t := &logTable[u>>44&255]
+	r := math.Float64frombits(u&(1<<52-1)|1023<<52)*t.inverse - 1
+	return float64(int(u>>52)-1023) + t.log + r*(1-r*(0.5-r*(1.0/3)))*math.Log2E
+}
+
+func entropy(chances ...float64) (sum float64) {
+	for _, p := range chances {
+		sum -= p * log2(p)
+	}
+	return sum
+}

@@ -1,0 +1,279 @@
+package search
+
+import (
+	"math"
+
+	"example.com/ebit/protocols/bell"
+	"example.com/ebit/protocols/internal/tree"
+)
+
+// A builder writes a plan from the solver's results. It leaves out every step
+// that does not earn its price.
+//
+// A flow is a number of blocks for each input pair of the plan. A worth is for
+// one block, and is net of prices.
+type builder struct {
+	*solver
+	options Options
+	scale   float64 // about the plan's yield
+	budget  float64 // the work for a search on pairs that make all of that yield
+	// routines holds those that have been written, by the key of their input.
+	routines map[key][]*routine
+	targets  map[*tree.Step]*routine // of each send
+}
+
+type routine struct {
+	in     input
+	copies int
+	step   *tree.Step
+	worth  float64 // of one input
+}
+
+// pooled returns the key under which blocks are sent to the same routine.
+func (b *block) pooled() key {
+	k := b.key
+	k.pairs = 0
+	if b.single() {
+		k.joins = 0
+	}
+	return k
+}
+
+// Without a number of pairs, prices are shares of the yield. They keep a plan
+// short enough to read, at a loss of about a thousandth.
+const (
+	stepShare    = 1e-5
+	routineShare = 5e-5
+)
+
+// price returns what a step must earn for each block, given its share of the
+// yield and the ebits that it wastes in a trial.
+func (w *builder) price(flow, share, ebits float64) float64 {
+	if w.options.Pairs == 0 {
+		ebits = 0
+	} else {
+		ebits /= w.options.Pairs
+	}
+	return max(share*w.scale, ebits) / flow
+}
+
+// waste returns the ebits that the decoder wastes in a trial on one string, with
+// the given information for each input pair.
+func (w *builder) waste(information float64) float64 {
+	if w.options.Overhead == nil {
+		return 0
+	}
+	return w.options.Overhead(information * w.options.Pairs)
+}
+
+// allow gives the solver the work that is due to a part of the yield, and returns
+// it. The same yield passes through several routines, so the total has a cap.
+func (w *builder) allow(yield float64) int {
+	// Whole thousandths keep the last bits of the yields out of it.
+	share := math.Round(1000*min(1, yield/w.scale)) / 1000
+	work := max(0, min(int(w.budget*share), int(2.5*w.budget)-w.work))
+	w.limit = w.work + work
+	return work
+}
+
+// A draft is the solver's choice for a block, before prices.
+type draft struct {
+	*block
+	flow float64
+	// At most one of these is set. A single pair is always sent on.
+	copies int
+	move   *move
+	next   [2][]*draft // for the pieces of the move's fates
+}
+
+// ending returns the better of breeding and discarding.
+func ending(b *block) (*tree.Step, float64) {
+	if worth := b.breeding(); worth > margin {
+		return &tree.Step{Do: tree.Breed}, worth
+	}
+	return &tree.Step{Do: tree.Discard}, 0
+}
+
+// A writer writes the tree of one routine.
+type writer struct {
+	*builder
+	width int
+	sent  map[key]float64 // the flow to each routine that the drafts ask for
+}
+
+// write returns a routine that takes the given flow of inputs.
+func (w *builder) write(in input, copies int, flow float64) *routine {
+	t := writer{w, copies * (in.open + in.held), map[key]float64{}}
+	step, worth := t.finish(t.draft(w.gather(in, copies), flow/float64(copies), false))
+	// On average half a block is left over, and lost.
+	worth /= float64(copies)
+	return &routine{in, copies, step, worth - w.price(flow, 0, worth*float64(copies-1)/2)}
+}
+
+func (t writer) draft(b *block, flow float64, mayGather bool) *draft {
+	d := &draft{block: b, flow: flow}
+	if mayGather && b.open > 0 && !b.single() && b.open+b.held <= maxGathered/2 {
+		// The plan is now known to come here, so the block earns a search of its own.
+		if t.allow(flow*t.worth(b, 0)/4) > leastWork {
+			t.deepen(b)
+		}
+	}
+	_, plain := ending(b)
+	if b.open == 0 || !b.single() && t.worth(b, 0) < plain+t.price(flow, stepShare, 1) {
+		return d
+	}
+	known := t.blocks[b.key]
+	if b.single() || mayGather && known.copies > 0 && known.gathered > known.worth-margin {
+		d.copies = known.copies
+		t.sent[b.pooled()] += flow
+		return d
+	}
+	// The solver may have met this block in other coordinates, so look again.
+	if d.move = t.bestMove(b, max(1, known.depth), 0); d.move != nil {
+		for o, f := range d.move.fates {
+			for _, piece := range f.pieces {
+				d.next[o] = append(d.next[o], t.draft(piece, flow*f.chance, true))
+			}
+		}
+	}
+	return d
+}
+
+// finish returns the step for a draft, and its worth.
+func (t writer) finish(d *draft) (*tree.Step, float64) {
+	best, most := ending(d.block)
+	consider := func(step *tree.Step, worth float64) {
+		if worth > most+margin {
+			best, most = step, worth
+		}
+	}
+	switch {
+	case d.single():
+		consider(t.send(d))
+	case d.copies > 0:
+		consider(t.finish(t.draft(d.block, d.flow, false)))
+		if t.blocks[d.key].gathered > most+t.routinePrice(d) {
+			consider(t.send(d))
+		}
+	case d.move != nil:
+		consider(t.check(d))
+	}
+	return best, most
+}
+
+func (t writer) routinePrice(d *draft) float64 {
+	return t.price(t.sent[d.pooled()], routineShare, 4)
+}
+
+// check returns the step for a draft's move.
+func (t writer) check(d *draft) (*tree.Step, float64) {
+	m := d.move
+	operator := d.measured.Lightest(d.operator(m.v))
+	if m.do == tree.PB {
+		operator = d.known.Lightest(operator)
+	}
+	// Strings are pooled across branches, so a PB adds less than a whole string's waste.
+	worth := -m.cost() - t.price(d.flow, stepShare, 1+t.waste(d.flow*m.cost())/4)
+	var branches [2]*tree.Step
+	for o, f := range m.fates {
+		split := &tree.Step{Do: tree.Split}
+		branch := split
+		for _, piece := range d.next[o] {
+			step, pieceWorth := t.finish(piece)
+			worth += f.chance * pieceWorth
+			// A send names its pairs, so by itself it needs no split.
+			if piece.pairs == d.pairs || step.Do == tree.Send {
+				branch = step
+			}
+			if step.Do != tree.Discard {
+				split.Parts = append(split.Parts, tree.Part{Pairs: members(piece.pairs), Step: step})
+			}
+		}
+		switch {
+		case len(split.Parts) == 0:
+			branch = &tree.Step{Do: tree.Discard}
+		case len(split.Parts) > 1:
+			branch = split
+		}
+		branches[operator.Dot(f.origin)] = branch
+	}
+	return &tree.Step{Do: m.do, Check: operator.Text(t.width), Even: branches[0], Odd: branches[1]}, worth
+}
+
+func members(pairs tree.Pauli) (list []int) {
+	for i := range tree.MaxPairs {
+		if pairs.At(i) != bell.I {
+			list = append(list, i)
+		}
+	}
+	return list
+}
+
+// send returns the step that sends a draft's block to a routine, which it writes
+// if there is none yet. A routine is listed only when it is complete, so none
+// can lead back to itself.
+func (t writer) send(d *draft) (*tree.Step, float64) {
+	k := d.pooled()
+	for _, r := range t.routines[k] {
+		if step := d.sendAs(r.in, t.width); step != nil {
+			t.targets[step] = r
+			return step, r.worth
+		}
+	}
+	in, flow := d.standard(), t.sent[k]
+	var r *routine
+	if d.single() {
+		r = t.forPairs(in, flow)
+	} else {
+		r = t.write(in, d.copies, flow)
+	}
+	r.worth -= t.routinePrice(d)
+	t.routines[k] = append(t.routines[k], r)
+	step := d.sendAs(in, t.width)
+	t.targets[step] = r
+	return step, r.worth
+}
+
+// assemble lists the routines that the first one leads to, each before those
+// that it sends to, and names them A, B, C and so on.
+func (w *builder) assemble(first *routine) (*tree.Plan, error) {
+	var order []*routine
+	var sends []*tree.Step
+	seen := map[*routine]bool{}
+	var visit func(r *routine)
+	var walk func(s *tree.Step)
+	visit = func(r *routine) {
+		if !seen[r] {
+			seen[r] = true
+			walk(r.step)
+			order = append(order, r)
+		}
+	}
+	// The order is reversed below, so later branches go first.
+	walk = func(s *tree.Step) {
+		if s == nil {
+			return
+		}
+		if s.Do == tree.Send {
+			sends = append(sends, s)
+			visit(w.targets[s])
+		}
+		for i := range s.Parts {
+			walk(s.Parts[len(s.Parts)-1-i].Step)
+		}
+		walk(s.Odd)
+		walk(s.Even)
+	}
+	visit(first)
+
+	routines, names := make([]tree.Routine, len(order)), map[*routine]string{}
+	for i := range routines {
+		r := order[len(order)-1-i]
+		names[r] = tree.Name(i)
+		routines[i] = tree.Routine{Name: names[r], Pairs: r.in.open + r.in.held, Copies: r.copies, Step: r.step}
+	}
+	for _, s := range sends {
+		s.To = names[w.targets[s]]
+	}
+	return tree.New(routines)
+}

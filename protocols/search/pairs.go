@@ -1,0 +1,167 @@
+package search
+
+import (
+	"math"
+	"slices"
+
+	"example.com/ebit/protocols/bell"
+	"example.com/ebit/protocols/formula"
+	"example.com/ebit/protocols/internal/tree"
+)
+
+// above compares worths that may be tiny, as they are after many rounds of recurrence.
+func above(a, b float64) bool { return a > b+margin*math.Abs(b) }
+
+// forPairs returns the best routine that it finds for a flow of single pairs.
+func (w *builder) forPairs(in input, flow float64) *routine {
+	pair := w.gather(in, 1)
+	best := &routine{in: in, copies: 1}
+	best.step, best.worth = ending(pair)
+	guess := w.estimate(pair)
+	price := w.price(flow, routineShare, 4)
+	if guess <= best.worth+price {
+		return best
+	}
+	if step, worth := w.adaptive(pair, flow); worth > best.worth+margin {
+		best.step, best.worth = step, worth
+	}
+	if guess <= best.worth+price {
+		return best
+	}
+	if r := w.forBlocks(pair, flow, best.worth+price); r != nil && above(r.worth, best.worth) {
+		return r
+	}
+	return best
+}
+
+// adaptive returns the best step of the paper's protocol for a flow of pairs.
+func (w *builder) adaptive(pair *block, flow float64) (*tree.Step, float64) {
+	check, gain := bell.I, -1.0
+	for _, c := range []bell.Label{bell.Y, bell.Z, bell.X} {
+		if g := adaptiveGain(pair.chances, int(c), 1); g > gain+margin {
+			check, gain = c, g
+		}
+	}
+	if pair.breeding()+1.1*gain < margin {
+		return nil, 0
+	}
+	// Each level takes two strings more, with about half the information of the last.
+	// A plan that is nothing but this step spares no level for the sake of being short.
+	state, information := bell.FromWeights([4]float64(pair.chances)), flow*entropy(pair.chances...)
+	step, worth, price := &tree.Step{Do: tree.Adaptive, Check: check.String()}, math.Inf(-1), 0.0
+	for q := 1; q <= formula.MaxQ; q++ {
+		w.work += 40 << q * q
+		price += w.price(flow, stepShare*(1-flow), 2*w.waste(math.Ldexp(information, -q-1)))
+		deeper := tree.FinishYield(tree.Adaptive, check, q, state) - price
+		if deeper < worth+margin {
+			break
+		}
+		step.Q, worth = q, deeper
+	}
+	return step, worth
+}
+
+// A stage is the pairs after some rounds of recurrence.
+type stage struct {
+	pair   *block
+	kept   float64 // for each pair before the rounds
+	leader float64 // the highest worth of an opening from here
+}
+
+// An opening is a way to start on single pairs: rounds of recurrence, then a
+// block of copies.
+type opening struct {
+	rounds, copies int
+	worth          float64 // for each pair before the rounds
+}
+
+const (
+	// maxRounds of recurrence raise a fidelity of 0.500001 to above 0.8.
+	maxRounds = 100
+	// Pairs with more entropy than this, a Werner fidelity of 0.67, need recurrence first.
+	maxEntropy = 1.45
+)
+
+// forBlocks returns the best routine that it finds which starts with an opening,
+// or nil if no opening seems worth more than least.
+func (w *builder) forBlocks(pair *block, flow, least float64) *routine {
+	guess := w.estimate(pair)
+	var stages []stage
+	var openings []*opening
+	for s := (stage{pair: pair, kept: 1}); len(stages) <= maxRounds && s.kept*w.estimate(s.pair) > 0.8*guess; {
+		for copies := 3; copies <= tree.MaxPairs && entropy(s.pair.chances...) < maxEntropy; copies++ {
+			openings = append(openings, &opening{rounds: len(stages), copies: copies})
+		}
+		stages = append(stages, s)
+		even := round(s.pair).fates[0]
+		s = stage{pair: w.gather(even.pieces[0].standard(), 1), kept: s.kept * even.chance / 2}
+	}
+	if len(openings) == 0 {
+		return nil
+	}
+	w.allow(0.55 * flow * guess)
+	w.limit += leastWork
+	w.climb(stages, openings)
+
+	// Writing an opening deepens it, which can put the second ahead of the first.
+	rank(openings, func(o *opening) float64 { return o.worth / guess })
+	finalists := 1
+	if flow*guess > 0.6*w.scale {
+		finalists = 2
+	}
+	var best *routine
+	for _, o := range openings[:finalists] {
+		if o.worth > least && o.worth > 0.95*openings[0].worth {
+			if r := w.open(stages, o, flow); best == nil || above(r.worth, best.worth) {
+				best = r
+			}
+		}
+	}
+	return best
+}
+
+// climb solves ever larger openings ever more deeply until the work is spent.
+// Each rung takes about thrice the work of the last: a pair more, or half a depth.
+func (w *builder) climb(stages []stage, openings []*opening) {
+	const free = 6 // rungs on which no opening drops out
+	best := 0.0
+	for rung := 3; rung < 2*maxDepth && !w.spent(); rung++ {
+		for _, o := range openings {
+			// Blocks of more than eight pairs have seldom paid, so they wait longer.
+			lag, s := rung-o.copies-max(0, o.copies-8), &stages[o.rounds]
+			depth := 1 + lag/2
+			behind := s.leader < (1-0.5/float64(rung))*best || depth > 1 && o.worth < (1-0.06/float64(depth))*best
+			if lag < 0 || lag%2 == 1 || rung > free && behind || w.spent() {
+				continue
+			}
+			o.worth = s.kept * w.worth(w.gather(s.pair.input(), o.copies), depth) / float64(o.copies)
+			s.leader, best = max(s.leader, o.worth), max(best, o.worth)
+		}
+	}
+}
+
+// open writes the routines of an opening, and returns the first.
+func (w *builder) open(stages []stage, o *opening, flow float64) *routine {
+	r := w.write(stages[o.rounds].pair.input(), o.copies, flow*stages[o.rounds].kept)
+	for _, s := range slices.Backward(stages[:o.rounds]) {
+		m := round(s.pair)
+		send := m.fates[0].pieces[0].sendAs(r.in, 2)
+		w.targets[send] = r
+		step := &tree.Step{Do: tree.BPM, Check: tree.Pauli(m.v).Text(2), Even: send, Odd: &tree.Step{Do: tree.Discard}}
+		r = &routine{s.pair.input(), 2, step, r.worth * m.fates[0].chance / 2}
+	}
+	return r
+}
+
+// round returns the move of recurrence: the check on two pairs that misses only
+// the rarest error.
+func round(pair *block) *move {
+	likeliest, check := bell.FromWeights([4]float64(pair.chances)).Likeliest(), bell.Z
+	for _, other := range []bell.Label{bell.Y, bell.X} {
+		if pair.chances[likeliest^other] < pair.chances[likeliest^check] {
+			check = other
+		}
+	}
+	v := int(check<<2 | check)
+	return &move{do: tree.BPM, v: v, fates: pair.input().gather(2).check(v, true)}
+}

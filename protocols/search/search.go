@@ -1,0 +1,134 @@
+// Package search looks for the branching plan with the highest yield on a
+// Bell-diagonal state.
+//
+// The paper makes a BPM only where its outcomes are equiprobable, and only on one
+// kind of parity. The search tries any check that commutes with those before
+// it, by BPM or by partial breeding, on blocks of up to ten pairs. It follows
+// both outcomes, parts the pieces that have become independent, and gathers
+// them into new blocks. docs/plans.md gives the method and the results.
+package search
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"example.com/ebit/protocols/bell"
+	"example.com/ebit/protocols/internal/tree"
+	"example.com/ebit/protocols/plan"
+)
+
+// MaxEffort is the largest [Options.Effort], which takes days.
+const MaxEffort = 1 << 18
+
+// Options say how hard to search, and for how many pairs.
+type Options struct {
+	// Effort bounds the work, in units of about a second. It fixes the result on
+	// every CPU. Zero means 1.
+	Effort float64
+	// Time, if not zero, takes the place of Effort: the search starts again with
+	// ever more effort until the time is used up.
+	Time time.Duration
+	// Pairs is the number of pairs that the plan will run on, or 0 for the limit.
+	// The fewer there are, the fewer steps are worth taking.
+	Pairs float64
+	// Overhead estimates the checks that partial breeding wastes on a string with
+	// that many bits of information. It matters only with Pairs, and may be nil.
+	Overhead func(information float64) float64
+	// Progress, if not nil, is told of each plan that is the best so far.
+	Progress func(Result)
+}
+
+// A Result is the best plan that a search found.
+type Result struct {
+	Plan *plan.Plan
+	// Yield is the plan's exact yield as the number of pairs grows.
+	Yield float64
+	// Effort is the [Options.Effort] that finds this plan again.
+	Effort float64
+}
+
+// Find searches for the best plan for a state. If ctx ends, it returns the best
+// plan so far, and the context's error only if it has none.
+func Find(ctx context.Context, state bell.State, o Options) (Result, error) {
+	if err := state.Validate(); err != nil {
+		return Result{}, err
+	}
+	switch {
+	case !(o.Effort >= 0 && o.Effort <= MaxEffort):
+		return Result{}, fmt.Errorf("the effort is %v: give a number from 0 to %d, such as 1", o.Effort, MaxEffort)
+	case o.Time < 0:
+		return Result{}, fmt.Errorf("the time is %v: give a positive one, such as 10s", o.Time)
+	case !(o.Pairs >= 0) || math.IsInf(o.Pairs, 0):
+		return Result{}, fmt.Errorf("%v pairs: give a positive number, or 0 for the limit", o.Pairs)
+	}
+	state = bell.FromWeights(state.Weights())
+
+	deadline := time.Now().Add(o.Time)
+	effort, within := cmp.Or(o.Effort, 1), ctx
+	if o.Time > 0 {
+		// The first search is so short that it may run past the deadline.
+		effort = 1.0 / 64
+	}
+	timed, cancel := context.WithDeadline(ctx, deadline)
+	defer cancel()
+	var best Result
+	for ; ; within = timed {
+		start := time.Now()
+		r, err := attempt(within, state, o, effort)
+		switch {
+		case within.Err() != nil && best.Plan != nil:
+			return best, nil
+		case err != nil:
+			return Result{}, err
+		case best.Plan == nil || r.Yield > best.Yield*(1+margin):
+			if best = r; o.Progress != nil {
+				o.Progress(best)
+			}
+		}
+		// Go up by fours, which passes through 1, and end with a doubling if only that fits.
+		switch room := float64(time.Until(deadline)) / float64(time.Since(start)+1); {
+		case room < 1.5 || effort >= MaxEffort:
+			return best, nil
+		case room < 4:
+			effort *= 2
+		default:
+			effort = min(4*effort, MaxEffort)
+		}
+	}
+}
+
+const (
+	// unitWork is the work at an effort of 1 for pairs that make all of the yield.
+	unitWork = 64e6
+	// leastWork is enough for blocks of four pairs.
+	leastWork = 100e3
+)
+
+// attempt makes one search, whose result depends on nothing but its arguments.
+func attempt(ctx context.Context, state bell.State, o Options, effort float64) (Result, error) {
+	w := builder{
+		solver:  &solver{ctx: ctx, blocks: map[key]solution{}, singles: map[key]float64{}},
+		options: o, budget: effort * unitWork,
+		routines: map[key][]*routine{}, targets: map[*tree.Step]*routine{},
+	}
+	weights := state.Weights()
+	for l, weight := range weights {
+		if weight < 1e-15 {
+			weights[l] = 0 // products of ten such would be denormal, which is slow
+		}
+	}
+	in := input{open: 1, chances: weights[:]}
+	w.scale = w.estimate(w.gather(in, 1))
+	first := w.forPairs(in, 1)
+	if err := ctx.Err(); err != nil {
+		return Result{}, err
+	}
+	p, err := w.assemble(first)
+	if err != nil {
+		return Result{}, fmt.Errorf("the search made an illegal plan: %w", err)
+	}
+	return Result{(*plan.Plan)(p), p.Forecast(state).Yield, effort}, nil
+}

@@ -1,0 +1,193 @@
+package search
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"example.com/ebit/protocols/internal/tree"
+)
+
+// A solver finds what blocks are worth, by dynamic programming.
+//
+// At depth 0 it follows the most promising check. At a greater depth it tries
+// many moves with their outcomes solved at depth 0, then the better ones at depth
+// 1, and so on until one is left. Blocks with one key share their result.
+type solver struct {
+	ctx     context.Context
+	blocks  map[key]solution
+	singles map[key]float64
+	scratch []float64
+	// Work is counted in cells of tables. Past the limit, nothing is deepened.
+	work, limit int
+}
+
+type solution struct {
+	worth float64
+	depth int
+	// copies is the best gathering so far, and gathered the worth that comes of it.
+	copies   int
+	gathered float64
+}
+
+const (
+	// overhead is the work of handling a block, apart from its table.
+	overhead = 150
+	// margin is the least difference in ebits that decides anything. It is far
+	// above rounding, which differs between CPUs.
+	margin = 1e-8
+	// rare outcomes are solved less deeply.
+	rare = 0.19
+	// maxDepth is beyond any budget, except on blocks with few choices.
+	maxDepth = 12
+	// maxSolutions bounds the solver's memory.
+	maxSolutions = 1 << 22
+	// maxGathered is the most pairs in a block that is made of smaller blocks.
+	maxGathered = 8
+)
+
+func (s *solver) spent() bool { return s.work >= s.limit || s.ctx.Err() != nil }
+
+// worth returns the net ebits of the best way that it finds to treat a block.
+func (s *solver) worth(b *block, depth int) float64 {
+	switch {
+	case b.open == 0:
+		return b.breeding()
+	case b.single():
+		return s.estimate(b)
+	}
+	known, seen := s.blocks[b.key]
+	if seen && known.depth >= depth {
+		return known.worth
+	}
+	if depth > 0 && s.spent() {
+		return s.worth(b, 0)
+	}
+	if !seen {
+		s.work += len(b.chances)
+		known.worth = max(0, b.breeding())
+	}
+	// A block that is nearly pure has nothing to gain.
+	if float64(b.open+b.held)-known.worth > 1e-3 {
+		if best := s.bestMove(b, depth, depth); best != nil {
+			known.worth = max(known.worth, best.worth)
+		}
+		if depth > 1+b.joins {
+			s.tryGathering(b, depth-1, 6+2*depth, &known)
+		}
+	}
+	if depth == 0 || !s.spent() {
+		known.depth = depth
+	}
+	if len(s.blocks) < maxSolutions || depth > 0 {
+		s.blocks[b.key] = known
+	}
+	return known.worth
+}
+
+// deepen looks for ever better ways to gather the block, while work is left.
+func (s *solver) deepen(b *block) {
+	s.worth(b, 0)
+	for depth := 1; depth <= maxDepth && !s.spent(); depth++ {
+		known := s.blocks[b.key]
+		s.tryGathering(b, depth, 10+2*depth, &known)
+		s.blocks[b.key] = known
+	}
+}
+
+// tryGathering sees whether copies of the block are worth more together, in
+// blocks whose errors have at most size bits.
+func (s *solver) tryGathering(b *block, depth, size int, known *solution) {
+	if len(b.atoms) > 1 && len(pieces(b.atoms, &b.known)) > 1 {
+		return // they have just been gathered
+	}
+	for n := 2; n*len(b.basis) <= size && n*(b.open+b.held) <= maxGathered; n++ {
+		if worth := s.worth(s.gather(b.input(), n), depth) / float64(n); worth > known.gathered+margin {
+			known.copies, known.gathered, known.worth = n, worth, max(known.worth, worth)
+		}
+	}
+}
+
+func (s *solver) gather(in input, n int) *block {
+	b := in.gather(n)
+	s.work += len(b.chances) + overhead
+	return b
+}
+
+// A move is a check on a block, by BPM or by PB.
+type move struct {
+	do    tree.Action
+	v     int
+	fates [2]fate
+	worth float64
+}
+
+// cost returns the ebits that the check itself takes.
+func (m *move) cost() float64 {
+	if m.do == tree.BPM {
+		return 0
+	}
+	return entropy(m.fates[0].chance, m.fates[1].chance)
+}
+
+// moves returns the moves that are tried at a depth.
+func (s *solver) moves(b *block, depth int) []*move {
+	// A BPM wastes too much on a lopsided check, and a PB is no use on an even one.
+	width, bpmBelow, pbAbove := 1, 0.75, 0.4
+	if depth > 0 {
+		width, bpmBelow, pbAbove = 2+2*depth, 0.8, 0.1
+	}
+	var moves []*move
+	add := func(do tree.Action, v int) {
+		s.work += 2 * (len(b.chances) + overhead)
+		moves = append(moves, &move{do: do, v: v, fates: b.check(v, do == tree.BPM)})
+	}
+	var masks []int // of the PB, for which the held pairs make no difference
+	for _, c := range s.candidates(b, width) {
+		if c.bias < bpmBelow+margin {
+			add(tree.BPM, c.v)
+		}
+		if mask := outcomeMask(c.v, b.open); c.bias > pbAbove+margin && !slices.Contains(masks, mask) {
+			masks = append(masks, mask)
+			add(tree.PB, c.v)
+		}
+	}
+	return moves
+}
+
+// bestMove returns the best of the moves of one depth, or nil if there is none.
+// It solves the outcomes of the last contender to the depth last.
+func (s *solver) bestMove(b *block, depth, last int) *move {
+	moves := s.moves(b, depth)
+	if len(moves) == 0 {
+		return nil
+	}
+	for round := 0; round <= last; round++ {
+		if round > 0 {
+			moves = moves[:min(len(moves), int(math.Round(math.Pow(2.4, float64(last-round)))))]
+		}
+		for _, m := range moves {
+			m.worth = -m.cost()
+			for _, f := range m.fates {
+				effort := round
+				if round > 1 && f.chance < rare {
+					effort--
+				}
+				for _, piece := range f.pieces {
+					m.worth += f.chance * s.worth(piece, effort)
+				}
+			}
+		}
+		rank(moves, func(m *move) float64 { return m.worth })
+	}
+	return moves[0]
+}
+
+// rank sorts by falling worth. Elements within the margin keep their order.
+func rank[T any](list []T, worth func(T) float64) {
+	for i := range list {
+		for j := i; j > 0 && worth(list[j]) > worth(list[j-1])+margin; j-- {
+			list[j], list[j-1] = list[j-1], list[j]
+		}
+	}
+}
