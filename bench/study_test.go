@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -44,20 +45,26 @@ func BenchmarkSweepOverhead(b *testing.B) {
 			for _, f := range []float64{0.8, 0.85, 0.9, 0.95} {
 				sweep.States = append(sweep.States, study.State{Weights: bell.Werner(f)})
 			}
-			var swept, ran time.Duration
-			for b.Loop() {
-				path := filepath.Join(b.TempDir(), "r.csv")
-				swept += clockTime(b, func() error { _, err := sweep.Run(b.Context(), path); return err })
-				ran += clockTime(b, func() error {
-					for _, s := range sweep.States {
-						if _, err := sim.Run(b.Context(), sim.Config{Protocol: c.protocol, State: s.Weights, Pairs: c.pairs, Trials: c.trials}); err != nil {
-							return err
-						}
-					}
-					return nil
-				})
+			swept := func() error {
+				_, err := sweep.Run(b.Context(), filepath.Join(b.TempDir(), "r.csv"))
+				return err
 			}
-			b.ReportMetric(swept.Seconds()/ran.Seconds(), "sweep/runs")
+			ran := func() error {
+				for _, s := range sweep.States {
+					if _, err := sim.Run(b.Context(), sim.Config{Protocol: c.protocol, State: s.Weights, Pairs: c.pairs, Trials: c.trials}); err != nil {
+						return err
+					}
+				}
+				return nil
+			}
+			clockTime(b, ran) // whichever came first would pay for growing the heap
+			var ratios []float64
+			for b.Loop() {
+				first, between, last := clockTime(b, swept), clockTime(b, ran)+clockTime(b, ran), clockTime(b, swept)
+				ratios = append(ratios, float64(first+last)/float64(between))
+			}
+			slices.Sort(ratios)
+			b.ReportMetric(ratios[len(ratios)/2], "sweep/runs")
 		})
 	}
 }

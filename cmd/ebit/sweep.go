@@ -43,6 +43,8 @@ A list has values and ranges between commas. A range is first:last:step, as in
 	flags.Var((*count)(&cluster.Shards), "slurm", "submit this many shards as a Slurm job array, and a job that merges them")
 	flags.StringArrayVar(&cluster.Options, "sbatch", nil, "an `option` for sbatch, as are the arguments after -- (repeatable)")
 	dryRun := flags.Bool("dry-run", false, "with --slurm, print the script instead of running it")
+	asJSON := flags.Bool("json", false, "print the points as merge --json does")
+	cmd.MarkFlagsMutuallyExclusive("json", "slurm")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		cluster.Options = append(cluster.Options, args...)
 		sweep, err := grid.sweep()
@@ -56,12 +58,12 @@ A list has values and ranges between commas. A range is first:last:step, as in
 		case *dryRun || len(cluster.Options) > 0:
 			return badInputf("--dry-run and the options of sbatch are for Slurm: add --slurm 8, or leave them out")
 		}
-		return runSweep(cmd, sweep, *out)
+		return runSweep(cmd, sweep, *out, *asJSON)
 	}
 	return cmd
 }
 
-func runSweep(cmd *cobra.Command, sweep study.Sweep, out string) error {
+func runSweep(cmd *cobra.Command, sweep study.Sweep, out string, asJSON bool) error {
 	var bar sweepBar
 	sweep.Progress = bar.show
 	outcome, err := sweep.Run(cmd.Context(), out)
@@ -72,7 +74,9 @@ func runSweep(cmd *cobra.Command, sweep study.Sweep, out string) error {
 	} else if err != nil {
 		return studyError(err)
 	}
-	if len(outcome.Points) > 0 {
+	if asJSON && outcome.Points != nil {
+		err = errors.Join(err, writeJSON(cmd.OutOrStdout(), outcome.Points))
+	} else if len(outcome.Points) > 0 {
 		err = errors.Join(err, writePointTable(cmd.OutOrStdout(), outcome.Points))
 	}
 	if err != nil {

@@ -90,8 +90,9 @@ func (p *plot) through(data []datum, style chart.Style, value func(datum) float6
 	return layer
 }
 
-// curveSteps is the number of straight pieces in a smooth curve.
-const curveSteps = 60
+// curveSteps is the number of straight pieces in a smooth curve. It is kept low
+// since each end may try many values of the options that are "auto".
+const curveSteps = 40
 
 // sample evaluates a function of the fidelity, on all cores.
 func sample(from, to float64, f func(fidelity float64) float64) []chart.Point {

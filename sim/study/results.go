@@ -63,7 +63,11 @@ func (r *Results) add(next row) {
 	if r.rows == nil {
 		r.rows = map[cell][]row{}
 	}
-	r.rows[next.cell] = append(r.rows[next.cell], next)
+	rows := r.rows[next.cell]
+	if len(rows) == cap(rows) {
+		rows = slices.Grow(rows, len(rows)) // append's smaller steps copy a million rows five times
+	}
+	r.rows[next.cell] = append(rows, next)
 }
 
 func (r *Results) notef(format string, args ...any) {

@@ -64,6 +64,10 @@ func (s Sweep) SlurmScript(ctx context.Context, path string, cluster Slurm) (str
 	for _, file := range skipped {
 		sweep = append(sweep, "--skip "+shellQuote(file))
 	}
+	if s.Workers == 0 {
+		// Not every cluster hides from a task the cores that are not its own.
+		sweep = append(sweep, `--workers "${SLURM_CPUS_ON_NODE:-0}"`)
+	}
 	sweep = append(sweep, `"$@"`, fmt.Sprintf(`--shard "$SLURM_ARRAY_TASK_ID/%d"`, cluster.Shards), `--out "$part.csv"`)
 	settings := fmt.Sprintf("set -eu\ncd %s\nebit=%s\nout=%s\nshards=%s",
 		shellQuote(here), shellQuote(cmp.Or(cluster.Program, "ebit")), shellQuote(path), shellQuote(folder))

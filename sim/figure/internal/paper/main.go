@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"image/color"
 	"log"
+	"math"
 	"os"
 	"path/filepath"
 
@@ -33,9 +34,11 @@ const (
 // Simulated points have the real decoder and the default failure budget.
 const (
 	seed         = 1
-	small, large = 14, 20 // powers of two of pairs
-	pairsInAll   = 1 << 23
+	small, large = 14, 20  // powers of two of pairs
+	pairsInAll   = 1 << 24 // for each point
 )
+
+const yieldLabel = "Yield per input pair"
 
 const bars = "Lines: formulas, n → ∞. Markers: simulated, with one standard error where larger than the marker."
 
@@ -84,7 +87,7 @@ var simulated = map[point]sim.Estimate{}
 func simulate(p point) sim.Estimate {
 	if _, ok := simulated[p]; !ok {
 		r, err := sim.Run(context.Background(), sim.Config{
-			Protocol: p.protocol, State: bell.Werner(p.fidelity), Pairs: 1 << p.power, Trials: min(pairsInAll>>p.power, 64), Seed: seed,
+			Protocol: p.protocol, State: bell.Werner(p.fidelity), Pairs: 1 << p.power, Trials: min(pairsInAll>>p.power, 128), Seed: seed,
 		})
 		check(err)
 		simulated[p] = r.Yield
@@ -99,10 +102,10 @@ func newFigure(title string, from, to float64, y chart.Axis) *figure {
 	return &figure{chart.Chart{Title: title, X: chart.Axis{Label: "Fidelity F of the Werner state", Min: from, Max: to}, Y: y, Note: bars}}
 }
 
-func (f *figure) curve(style chart.Style, steps int, y func(float64) float64) {
+func (f *figure) curve(style chart.Style, pieces int, y func(float64) float64) {
 	layer := chart.Layer{Style: style}
-	for i := range steps + 1 {
-		x := min(f.X.Max, f.X.Min+(f.X.Max-f.X.Min)*float64(i)/float64(steps))
+	for i := range pieces + 1 {
+		x := min(f.X.Max, f.X.Min+(f.X.Max-f.X.Min)*float64(i)/float64(pieces))
 		layer.Points = append(layer.Points, chart.Point{X: x, Y: y(x)})
 	}
 	f.Layers = append(f.Layers, layer)
@@ -139,10 +142,18 @@ func (f *figure) keySizes(c color.Color, powers ...int) {
 
 func adaptive(q int, favour bool) string { return fmt.Sprintf("adaptive:q=%d:favour=%t", q, favour) }
 
-// byBlockSize draws the adaptive protocol for q from 1 to 6, beside breeding.
-func byBlockSize(title string, favour bool) *figure {
-	f := newFigure(title, 0.73, 0.91, chart.Axis{Label: "Yield per input pair", Max: 0.5})
-	colors := chart.Colors(6)
+// steps returns n fidelities from the first on.
+func steps(first, step float64, n int) (fidelities []float64) {
+	for i := range n {
+		fidelities = append(fidelities, math.Round((first+float64(i)*step)*1e4)/1e4)
+	}
+	return fidelities
+}
+
+// blockSizes draws the adaptive protocol for q from 1 to 6. Its points lie a step
+// apart, with those of the small ensemble in between.
+func (f *figure) blockSizes(favour bool, step float64) {
+	colors, n := chart.Colors(6), int(math.Round((f.X.Max-f.X.Min)/step))
 	for i, c := range colors {
 		style := chart.Style{Color: c, Line: chart.Solid}
 		if favour {
@@ -151,32 +162,36 @@ func byBlockSize(title string, favour bool) *figure {
 		f.curve(style, 24, limit(adaptive(i+1, favour)))
 		f.key(style, fmt.Sprint("q = ", i+1))
 	}
-	for _, q := range []int{1, 2, 6} {
-		f.points(colors[q-1], adaptive(q, favour), large, []float64{0.76, 0.78, 0.8, 0.82, 0.84, 0.86, 0.88, 0.9}, asIs)
+	for _, q := range []int{1, 2, 3, 6} {
+		f.points(colors[q-1], adaptive(q, favour), large, steps(f.X.Min+step/2, step, n), asIs)
 	}
-	f.points(colors[5], adaptive(6, favour), small, []float64{0.77, 0.79, 0.81, 0.83, 0.85, 0.87, 0.89}, asIs)
+	f.points(colors[5], adaptive(6, favour), small, steps(f.X.Min+step, step, n-1), asIs)
 	f.keySizes(chart.Grey, large, small)
-	return f
 }
 
 func uniform() *chart.Chart {
-	f := byBlockSize("The adaptive protocol on blocks of up to 2^q pairs", false)
+	f := newFigure("The adaptive protocol, for each block size", 0.73, 0.91, chart.Axis{Label: yieldLabel, Max: 0.5})
+	f.blockSizes(false, 0.02)
 	style := chart.Style{Color: chart.Ink, Line: chart.Dotted}
 	f.curve(style, 24, limit("breeding"))
 	f.key(style, "breeding")
 	return &f.Chart
 }
 
+// favouring stays near the thresholds, where the small gain can be seen.
 func favouring() *chart.Chart {
-	f := byBlockSize("The adaptive protocol, favouring BPM on small numbers of pairs", true)
+	f := newFigure("The adaptive protocol, favouring BPM on small numbers of pairs", 0.74, 0.79, chart.Axis{Label: yieldLabel, Max: 0.11})
+	f.blockSizes(true, 0.01)
 	f.key(chart.Style{Color: chart.Grey, Line: chart.Dotted}, "without favouring")
 	return &f.Chart
 }
 
-var fidelities = []float64{0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95}
+// afterRecurrence has the fidelities for each size. Below 0.7, recurrence leaves
+// too little of a small ensemble to breed.
+var afterRecurrence = map[int][]float64{large: steps(0.6, 0.025, 16), small: steps(0.7125, 0.025, 12)}
 
 func recurrence() *chart.Chart {
-	f := newFigure("Yield after the best number of rounds of recurrence", 0.55, 1, chart.Axis{Label: "Yield per input pair", Min: -0.02, Max: 1})
+	f := newFigure("Yield after the best number of rounds of recurrence", 0.55, 1, chart.Axis{Label: yieldLabel, Min: -0.02, Max: 1})
 	colors, bound := chart.Colors(2), chart.Style{Color: chart.Grey, Line: chart.Dashed}
 	for i, protocol := range []string{adaptiveAfterRecurrence, breedingAfterRecurrence} {
 		style := chart.Style{Color: colors[i], Line: chart.Solid}
@@ -186,8 +201,8 @@ func recurrence() *chart.Chart {
 	f.curve(bound, 90, upperBound)
 	f.key(bound, "upper bound 1 − h(F)")
 	for _, power := range []int{small, large} {
-		f.points(colors[1], breedingAfterRecurrence, power, fidelities, asIs)
-		f.points(colors[0], adaptiveAfterRecurrence, power, fidelities, asIs)
+		f.points(colors[1], breedingAfterRecurrence, power, afterRecurrence[power], asIs)
+		f.points(colors[0], adaptiveAfterRecurrence, power, afterRecurrence[power], asIs)
 	}
 	f.keySizes(chart.Grey, large, small)
 	return &f.Chart
@@ -200,9 +215,9 @@ func relative() *chart.Chart {
 	style := chart.Style{Color: chart.Colors(1)[0], Line: chart.Solid}
 	f.curve(style, 340, func(x float64) float64 { return gain(x, best(x)) })
 	f.key(style, "n → ∞")
-	f.points(style.Color, adaptiveAfterRecurrence, large, fidelities, gain)
-	// Below this fidelity, recurrence leaves too little of a small ensemble to breed.
-	f.points(style.Color, adaptiveAfterRecurrence, small, fidelities[2:], gain)
+	for _, power := range []int{small, large} {
+		f.points(style.Color, adaptiveAfterRecurrence, power, afterRecurrence[power], gain)
+	}
 	f.keySizes(style.Color, large, small)
 	return &f.Chart
 }
