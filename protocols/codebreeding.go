@@ -7,12 +7,10 @@ import (
 	"example.com/ebit/protocols/internal/block"
 )
 
-// maxBlock limits the blocks of codeBreeding, whose tables have up to 4^maxBlock/2 entries.
-const maxBlock = 10
-
+// A block of m pairs with k outputs has tables of 2^(m+k) entries, which limits m.
 var (
-	manevaSmolinOptions = []option{autoOption("block", 4, 2, maxBlock), orientOption}
-	shorSmolinOptions   = []option{autoOption("block", 5, 2, maxBlock), orientOption}
+	manevaSmolinOptions = []option{autoOption("block", 4, 2, 8), orientOption}
+	shorSmolinOptions   = []option{autoOption("block", 5, 2, 12), orientOption}
 )
 
 // codeBreeding measures a small code on each block by BPM, and then breeds the

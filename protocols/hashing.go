@@ -52,11 +52,13 @@ func newHashing(v values, in Input) (Stage, error) {
 	checks, feasible := h.size(pairs, in.Failure)
 	switch {
 	case !feasible:
-		return nil, fmt.Errorf("maximum-likelihood decoding of %d pairs is out of reach; for this state and these checks the limit is about %d. "+
-			"For more pairs with no borrowed ebits, use --protocol adaptive --no-pool", pairs, h.most(pairs, in.Failure))
+		return nil, h.refusal(pairs, in.Failure)
 	case checks < pairs:
 		h.prediction.Notes = fmt.Sprintf("Hashing takes %d checks on %d pairs, and fails with a chance of at most %.3g by the random-coding bound.",
 			checks, pairs, h.spectrum(pairs).Bound(checks))
+		if h.checks >= 0 {
+			h.prediction.Notes += " With a given number of checks, the failure budget does not apply."
+		}
 	case h.checks >= 0:
 		h.prediction.Notes = fmt.Sprintf("Hashing delivers nothing: %d checks use up all %d pairs. Give fewer checks.", checks, pairs)
 	default:
@@ -65,6 +67,16 @@ func newHashing(v values, in Input) (Stage, error) {
 	}
 	h.prediction.shortfall = h.prediction.Yield - float64(max(pairs-checks, 0))/float64(pairs)
 	return h, nil
+}
+
+// refusal says how many pairs the stage could take instead.
+func (h oneWayHashing) refusal(pairs int, failure float64) error {
+	most := h.most(pairs, failure)
+	limit := fmt.Sprintf("for this state and these checks, the limit is %d pairs", most)
+	if checks, _ := h.size(most, failure); checks >= most {
+		limit = "for this state and these checks, any size within reach delivers nothing"
+	}
+	return fmt.Errorf("maximum-likelihood decoding of %d pairs is out of reach: %s. To distil with no borrowed ebits, use --protocol adaptive --no-pool", pairs, limit)
 }
 
 func (h oneWayHashing) spectrum(pairs int) *hashing.Spectrum {

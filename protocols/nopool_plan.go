@@ -9,12 +9,11 @@ import (
 // only sizes the blocks: a wrong estimate costs yield, and never purity.
 type blockCosts struct {
 	yield float64
-	// entropy bounds the ebits spent for each pair in the limit, since no stage
-	// learns more than there is to know.
-	entropy float64
+	// demand is no less than the ebits spent for each pair in the limit.
+	demand float64
 	// scatter is the variance of the ebits spent, for each one.
 	scatter float64
-	// strings is the stage's overhead, in units of that of one string with all the entropy.
+	// strings is the stage's overhead, in units of that of one string with all the demand.
 	strings float64
 
 	decoder Decoder
@@ -26,13 +25,18 @@ type blockCosts struct {
 // newBlockCosts rounds what comes of logarithms, whose last bits differ between CPUs.
 func newBlockCosts(p Prediction, in Input) blockCosts {
 	rounded := func(x float64) float64 { return float64(float32(x)) }
-	c := blockCosts{yield: rounded(p.Yield), entropy: rounded(in.State.Entropy()), scatter: 2, strings: 4}
+	entropy := rounded(in.State.Entropy()) // no stage learns more than there is to know
+	c := blockCosts{yield: rounded(p.Yield), demand: entropy, scatter: 2, strings: 4}
+	if p.demand > 0 {
+		const caution = 1.5
+		c.demand = min(entropy, rounded(caution*p.demand))
+	}
 	// Each of a few rare errors takes many checks to find.
 	if rate := 1 - in.State.Weights()[in.State.Likeliest()]; rate > 0 {
-		c.scatter = max(c.scatter, c.entropy/rate)
+		c.scatter = max(c.scatter, entropy/rate)
 	}
 	if in.Decoder != nil && p.shortfall > 0 {
-		if one := in.Decoder.Overhead(c.entropy * in.Pairs); one > 0 {
+		if one := in.Decoder.Overhead(c.demand * in.Pairs); one > 0 {
 			c.strings = rounded(max(1, (p.shortfall*in.Pairs-float64(checksFor(in.Failure)))/one))
 		}
 	}
@@ -41,10 +45,10 @@ func newBlockCosts(p Prediction, in Input) blockCosts {
 
 // overhead returns the ebits that a block spends because it is finite.
 func (c blockCosts) overhead(size float64) float64 {
-	if c.entropy == 0 || size == 0 {
+	if c.demand == 0 || size == 0 {
 		return 0
 	}
-	return float64(c.strings*c.decoder.Overhead(c.entropy*size)) + float64(checksFor(c.share*size))
+	return float64(c.strings*c.decoder.Overhead(c.demand*size)) + float64(checksFor(c.share*size))
 }
 
 // gain returns the ebits by which a block grows the pool, on average.
@@ -63,7 +67,7 @@ func (c blockCosts) need(size int) float64 {
 		mean := float64(rate * n)
 		return mean + float64(deviations*math.Sqrt(c.scatter*mean*uncertainty)) + float64(2*c.overhead(n))
 	}
-	need := allowing(c.entropy, 1)
+	need := allowing(c.demand, 1)
 	if c.seen > 0 {
 		need = min(need, allowing(c.spent/c.seen, 1+n/c.seen))
 	}

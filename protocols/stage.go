@@ -29,6 +29,9 @@ type Prediction struct {
 
 	// correlated is set if the delivered pairs depend on each other.
 	correlated bool
+	// demand estimates the ebits that the stage's AEMs take for each pair, or is 0
+	// if that is not known. It only sizes the blocks of a run with no pool.
+	demand float64
 	// selfSufficient is set if the stage ends in pure pairs without any AEM.
 	selfSufficient bool
 	// shortfall estimates by how much a run on Input.Pairs pairs misses Yield.

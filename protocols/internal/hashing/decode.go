@@ -52,7 +52,10 @@ type search struct {
 	faults []fault // by pair, then by cost
 
 	// table is an open hash table of the strings up to tableCost, by syndrome.
-	table     []entry
+	table []entry
+	// filter has eight bits for each place. It turns most look-ups away, and
+	// stays in the cache when the table does not.
+	filter    []uint8
 	shift     int
 	tableCost cost
 
@@ -77,8 +80,16 @@ const (
 func (e entry) fault() int  { return int(e%(1<<parentShift)>>faultShift) - 1 }
 func (e entry) parent() int { return int(e >> parentShift) }
 
-// home returns the first place at which a syndrome may stand.
-func (d *search) home(syndrome uint64) int { return int(syndrome * 0x9e3779b97f4a7c15 >> d.shift) }
+// home returns the first place at which a syndrome may stand, and its bit in the filter there.
+func (d *search) home(syndrome uint64) (place int, bit uint8) {
+	hash := syndrome * 0x9e3779b97f4a7c15 >> (d.shift & 63)
+	return int(hash >> 3), 1 << (hash & 7)
+}
+
+func (d *search) mayHold(syndrome uint64) bool {
+	place, bit := d.home(syndrome)
+	return d.filter[place]&bit != 0
+}
 
 func (d *search) next(place int) int { return (place + 1) & (len(d.table) - 1) }
 
@@ -89,13 +100,15 @@ func (d *search) after(i int) int { return (d.faults[i].pair + 1) * len(d.letter
 func (d *search) tabulate(l level) {
 	// Look-ups are fastest in a table that is mostly empty.
 	size := min(bits.Len(uint(4*l.rank)), 64-parentShift)
-	d.table, d.shift, d.tableCost = make([]entry, 1<<size), 64-size, l.cost
+	d.table, d.filter = make([]entry, 1<<size), make([]uint8, 1<<size)
+	d.shift, d.tableCost = 64-size-3, l.cost
 	d.insert(0, 0, 0, noFault, 0)
 }
 
 // insert enters a string, and all that continue it with the faults from index from on.
 func (d *search) insert(syndrome uint64, c cost, parent, last, from int) {
-	place := d.home(syndrome)
+	place, bit := d.home(syndrome)
+	d.filter[place] |= bit
 	for d.table[place] != 0 {
 		place = d.next(place)
 	}
@@ -116,12 +129,13 @@ func (d *search) insert(syndrome uint64, c cost, parent, last, from int) {
 func (d *search) extendHead(rest uint64, c cost, from int) {
 	for i := from; i < len(d.faults) && c < d.limit-d.tableCost && d.excluded < d.limit; i++ {
 		f := &d.faults[i]
-		if c+f.cost > d.limit {
+		longer := c+f.cost < d.limit-d.tableCost
+		if c+f.cost > d.limit || !longer && !d.mayHold(rest^f.syndrome) {
 			continue
 		}
 		d.head = append(d.head, i)
 		d.lookUp(rest^f.syndrome, c+f.cost)
-		if c+f.cost < d.limit-d.tableCost {
+		if longer {
 			d.extendHead(rest^f.syndrome, c+f.cost, d.after(i))
 		}
 		d.head = d.head[:len(d.head)-1]
@@ -130,7 +144,7 @@ func (d *search) extendHead(rest uint64, c cost, from int) {
 
 // lookUp tries each tail that may have the syndrome rest.
 func (d *search) lookUp(rest uint64, c cost) {
-	for place := d.home(rest); d.table[place] != 0; place = d.next(place) {
+	for place, _ := d.home(rest); d.table[place] != 0; place = d.next(place) {
 		if uint64(d.table[place])&syndromeBits == rest&syndromeBits {
 			d.consider(place, rest, c)
 		}

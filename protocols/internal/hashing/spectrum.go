@@ -16,7 +16,7 @@ const (
 	MaxPairs  = 1024
 	MaxChecks = 64
 
-	maxTable  = 10 << 20 // strings in a table, which then takes 128 MiB
+	maxTable  = 10 << 20 // strings in a table, which then takes 144 MiB
 	maxProbes = 1 << 30  // look-ups in one step of a search
 )
 
@@ -159,7 +159,7 @@ func (s *Spectrum) plan() {
 		}
 		next, least := step{level: i}, math.Inf(1)
 		for table := last.table; table <= i && s.levels[table].rank <= maxTable; table++ {
-			const insertion = 4 // in the time of look-ups
+			const insertion = 10 // in the time of look-ups
 			probes := s.probes(l.cost, s.levels[table].cost)
 			if work := probes + insertion*s.levels[table].rank; probes <= maxProbes && work < least {
 				next.table, least = table, work
