@@ -3,6 +3,7 @@ package hashing
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/internal/block"
@@ -12,9 +13,11 @@ import (
 // the syndrome of each error on each pair. It reports false if they lie beyond
 // the limits of the search.
 //
-// It meets in the middle. A string is a head and a tail, where the tail is as
-// many of its last errors as a table of cheap strings holds. So it is enough to
-// list heads, and to look up the syndrome that each leaves unexplained.
+// It meets in the middle. One half of the pairs holds at least half the cost of
+// a string; say the second. Then the string is a head and a tail, where the tail
+// is as many of its last errors as a table of cheap strings on that half holds.
+// So it is enough to list heads and look up the syndrome that each leaves
+// unexplained, and then to do the same with the pairs in reverse.
 func (s *Spectrum) Decode(effects []block.Effect, syndrome uint64, checks int) ([]bell.Label, bool) {
 	d := search{Spectrum: s, excluded: -1}
 	for pair, effect := range effects {
@@ -22,19 +25,21 @@ func (s *Spectrum) Decode(effects []block.Effect, syndrome uint64, checks int) (
 			d.faults = append(d.faults, fault{effect[l.label], l.cost, pair, l.label})
 		}
 	}
-	for i, step := range s.steps {
-		if i == 0 || step.table != s.steps[i-1].table {
-			d.tabulate(s.levels[step.table])
+	for _, step := range s.steps {
+		whole := s.levels[step.level]
+		d.setLimit(whole.cost, step.table)
+		for direction := 0; direction < 2 && d.excluded < d.limit; direction++ {
+			d.tabulate()
+			d.lookUp(syndrome, 0)
+			d.extendHead(syndrome, 0, 0)
+			slices.Reverse(d.faults)
 		}
-		d.limit = s.levels[step.level].cost
-		d.lookUp(syndrome, 0)
-		d.extendHead(syndrome, 0, 0)
 		// Among this many strings, a syndrome that has no explanation yet has
 		// hardly any, and the table would fill with strings of equal syndromes.
-		if d.best != nil || s.levels[step.level].rank > math.Ldexp(1, checks+10) {
+		if d.best != nil || whole.rank > math.Ldexp(1, checks+10) {
 			break
 		}
-		d.excluded = s.levels[step.level].cost
+		d.excluded = whole.cost
 	}
 	return d.best, d.best != nil
 }
@@ -49,7 +54,7 @@ type fault struct {
 
 type search struct {
 	*Spectrum
-	faults []fault // by pair, then by cost
+	faults []fault // those of one pair stand together
 
 	// table is an open hash table of the strings up to tableCost, by syndrome.
 	table []entry
@@ -61,8 +66,10 @@ type search struct {
 
 	// The search is for strings that cost more than excluded, and at most limit.
 	excluded, limit cost
-	head            []int // indices of faults
-	best            []bell.Label
+	// A head that costs this much needs no more faults: a tail can hold them.
+	enough cost
+	head   []int // indices of faults
+	best   []bell.Label
 }
 
 // An entry is a string in the table. From the top, it holds 24 bits for the place
@@ -94,15 +101,23 @@ func (d *search) mayHold(syndrome uint64) bool {
 func (d *search) next(place int) int { return (place + 1) & (len(d.table) - 1) }
 
 // after returns the index of the first fault on a later pair than that of fault i.
-func (d *search) after(i int) int { return (d.faults[i].pair + 1) * len(d.letters) }
+func (d *search) after(i int) int { return (i/len(d.letters) + 1) * len(d.letters) }
 
-// tabulate fills the table with the strings up to a level.
-func (d *search) tabulate(l level) {
-	// Look-ups are fastest in a table that is mostly empty.
-	size := min(bits.Len(uint(4*l.rank)), 64-parentShift)
-	d.table, d.filter = make([]entry, 1<<size), make([]uint8, 1<<size)
-	d.shift, d.tableCost = 64-size-3, l.cost
-	d.insert(0, 0, 0, noFault, 0)
+func (d *search) setLimit(limit, table cost) {
+	d.limit, d.tableCost, d.enough = limit, table, max(limit-table, limit/2)
+}
+
+// tabulate fills the table with the cheap strings on the second half of the pairs.
+func (d *search) tabulate() {
+	// The table is at most two thirds full.
+	size := bits.Len(uint(1.5 * d.half.below(d.tableCost+1).rank))
+	if len(d.table) != 1<<size {
+		d.table, d.filter, d.shift = make([]entry, 1<<size), make([]uint8, 1<<size), 64-size-3
+	} else {
+		clear(d.table)
+		clear(d.filter)
+	}
+	d.insert(0, 0, 0, noFault, d.pairs/2*len(d.letters))
 }
 
 // insert enters a string, and all that continue it with the faults from index from on.
@@ -124,12 +139,11 @@ func (d *search) insert(syndrome uint64, c cost, parent, last, from int) {
 }
 
 // extendHead tries the heads that continue the present one, which costs c and
-// leaves the syndrome rest, with the faults from index from on. A head that
-// costs limit − tableCost or more needs no more faults: a tail can hold them.
+// leaves the syndrome rest, with the faults from index from on.
 func (d *search) extendHead(rest uint64, c cost, from int) {
-	for i := from; i < len(d.faults) && c < d.limit-d.tableCost && d.excluded < d.limit; i++ {
+	for i := from; i < len(d.faults) && c < d.enough && d.excluded < d.limit; i++ {
 		f := &d.faults[i]
-		longer := c+f.cost < d.limit-d.tableCost
+		longer := c+f.cost < d.enough
 		if c+f.cost > d.limit || !longer && !d.mayHold(rest^f.syndrome) {
 			continue
 		}
@@ -172,7 +186,5 @@ func (d *search) consider(place int, rest uint64, c cost) {
 	for _, i := range whole {
 		d.best[d.faults[i].pair] = d.faults[i].label
 	}
-	if d.limit = -1; c > 0 {
-		d.limit = d.levels[d.below(c)].cost
-	}
+	d.setLimit(d.levels.below(c).cost, d.tableCost)
 }

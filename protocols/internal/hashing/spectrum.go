@@ -16,8 +16,8 @@ const (
 	MaxPairs  = 1024
 	MaxChecks = 64
 
-	maxTable  = 10 << 20 // strings in a table, which then takes 144 MiB
-	maxProbes = 1 << 30  // look-ups in one step of a search
+	maxTable  = 5 << 20 // strings in a table, which then takes 72 MiB
+	maxProbes = 1 << 30 // look-ups in one step of a search, in each direction
 )
 
 // A cost is the logarithm of how much less likely a string of errors is than
@@ -38,15 +38,25 @@ type level struct {
 	rank   float64 // the number of strings of this cost or less
 }
 
+// levels stand in order of cost, and end where the rank passes mostRank.
+type levels []level
+
+// below returns the last level that costs less than c, or else an empty one of cost −1.
+func (all levels) below(c cost) level {
+	if i := sort.Search(len(all), func(i int) bool { return all[i].cost >= c }); i > 0 {
+		return all[i-1]
+	}
+	return level{cost: -1}
+}
+
 // A Spectrum sorts the strings of errors on some pairs by their likelihood. It
 // is safe for concurrent use.
 type Spectrum struct {
 	pairs   int
 	letters []letter // the cheapest first
-	// levels ends where the rank passes mostRank, and tail is the chance of the rest.
-	levels []level
-	tail   float64
-	steps  []step
+	// half has the levels of the larger half of the pairs.
+	levels, half levels
+	steps        []step
 }
 
 // mostRank is so many strings that MaxChecks cannot tell them apart.
@@ -63,7 +73,13 @@ func NewSpectrum(pairs int, state bell.State) *Spectrum {
 		}
 	}
 	slices.SortStableFunc(s.letters, func(a, b letter) int { return cmp.Compare(a.cost, b.cost) })
+	s.levels, s.half = levelsOf(pairs, state.I, s.letters), levelsOf((pairs+1)/2, state.I, s.letters)
+	s.plan()
+	return s
+}
 
+// levelsOf sorts the strings on some pairs, each free of errors with the given chance.
+func levelsOf(pairs int, fidelity float64, letters []letter) (all levels) {
 	// A class is the strings that have the same number of each letter.
 	type class struct {
 		cost         cost
@@ -73,7 +89,7 @@ func NewSpectrum(pairs int, state bell.State) *Spectrum {
 	var extend func(c class, letters []letter, free int)
 	extend = func(c class, letters []letter, free int) {
 		if len(letters) == 0 {
-			c.chance *= math.Pow(state.I, float64(free))
+			c.chance *= math.Pow(fidelity, float64(free))
 			classes = append(classes, c)
 			return
 		}
@@ -85,35 +101,35 @@ func NewSpectrum(pairs int, state bell.State) *Spectrum {
 			c = class{c.cost + letters[0].cost, c.size * float64(free-used) / float64(used+1), c.chance * letters[0].chance}
 		}
 	}
-	extend(class{size: 1, chance: 1}, s.letters, pairs)
+	extend(class{size: 1, chance: 1}, letters, pairs)
 	slices.SortStableFunc(classes, func(a, b class) int { return cmp.Compare(a.cost, b.cost) })
 
-	rank, listed := 0.0, 0.0
+	rank := 0.0
 	for i, c := range classes {
 		if i == 0 || c.cost != classes[i-1].cost {
 			if rank > mostRank {
 				break
 			}
-			s.levels = append(s.levels, level{cost: c.cost})
+			all = append(all, level{cost: c.cost})
 		}
-		chance, last := float64(c.size*c.chance), &s.levels[len(s.levels)-1]
-		rank, listed = rank+c.size, listed+chance
-		last.rank, last.chance = rank, last.chance+chance
+		last := &all[len(all)-1]
+		rank += c.size
+		last.rank, last.chance = rank, last.chance+float64(c.size*c.chance)
 	}
-	if rank > mostRank {
-		s.tail = max(0, 1-listed)
-	}
-	s.plan()
-	return s
+	return all
 }
 
 // Bound returns the random-coding union bound on the chance that decoding fails
 // after that many random checks: the mean, over the true string, of 2^−checks
 // for each other string that is at least as likely, or 1 if that is less.
 func (s *Spectrum) Bound(checks int) float64 {
-	bound := s.tail
+	bound, unlisted := 0.0, 1.0
 	for _, l := range s.levels {
+		unlisted -= l.chance
 		bound += float64(l.chance * min(1, math.Ldexp(l.rank-1, -checks)))
+	}
+	if s.levels[len(s.levels)-1].rank > mostRank {
+		bound += max(unlisted, 0)
 	}
 	return min(bound, 1)
 }
@@ -131,38 +147,30 @@ func (s *Spectrum) Decodable(checks int) bool {
 	return checks <= MaxChecks && (beyond == len(s.levels) || s.levels[beyond].rank-1 >= math.Ldexp(1, checks))
 }
 
-// below returns the last level that costs less than c, or −1.
-func (s *Spectrum) below(c cost) int {
-	return sort.Search(len(s.levels), func(i int) bool { return s.levels[i].cost >= c }) - 1
-}
-
-// cheaper returns the number of strings that cost less than c.
-func (s *Spectrum) cheaper(c cost) float64 {
-	if i := s.below(c); i >= 0 {
-		return s.levels[i].rank
-	}
-	return 0
-}
-
 // A step of a search tries every string up to a level, with a table of those up
-// to a lower one.
-type step struct{ level, table int }
+// to a cost.
+type step struct {
+	level int
+	table cost
+}
 
 // plan lists the steps of a search, each with about four times the strings of
 // the last, as far as the limits allow.
 func (s *Spectrum) plan() {
 	s.steps = []step{{}}
 	for i, l := range s.levels {
-		last := s.steps[len(s.steps)-1]
-		if i == 0 || l.rank < 4*s.levels[last.level].rank && i < len(s.levels)-1 {
+		if i == 0 || l.rank < 4*s.levels[s.steps[len(s.steps)-1].level].rank && i < len(s.levels)-1 {
 			continue
 		}
 		next, least := step{level: i}, math.Inf(1)
-		for table := last.table; table <= i && s.levels[table].rank <= maxTable; table++ {
+		for _, table := range s.half {
+			if table.rank > maxTable || table.cost > l.cost/2 {
+				break
+			}
 			const insertion = 10 // in the time of look-ups
-			probes := s.probes(l.cost, s.levels[table].cost)
-			if work := probes + insertion*s.levels[table].rank; probes <= maxProbes && work < least {
-				next.table, least = table, work
+			probes := s.probes(l.cost, table.cost)
+			if work := probes + float64(insertion*table.rank); probes <= maxProbes && work < least {
+				next.table, least = table.cost, work
 			}
 		}
 		if math.IsInf(least, 1) {
@@ -177,7 +185,7 @@ func (s *Spectrum) plan() {
 func (s *Spectrum) probes(limit, table cost) float64 {
 	dearest := s.letters[len(s.letters)-1].cost
 	return min(
-		1+float64(s.cheaper(limit-table)*float64(s.pairs*len(s.letters))),
-		s.cheaper(min(limit+1, limit-table+dearest)),
+		1+float64(s.levels.below(limit-table).rank*float64(s.pairs*len(s.letters))),
+		s.levels.below(min(limit+1, limit-table+dearest)).rank,
 	)
 }
