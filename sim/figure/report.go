@@ -191,7 +191,16 @@ func (p *page) drawAll(data []datum) error {
 
 // draw adds one plot, or one for each protocol if they would crowd each other.
 func (p *page) draw(data []datum, x Variable, y Quantity, curves curveCache) error {
-	const mostSeries, mostPlots = 12, 12
+	const mostSeries, mostPlots, mostStates = 12, 12, 7
+	title := axes[x].title
+	caption := quantities[y].title + " against " + strings.ToLower(title[:1]) + title[1:]
+	states := groupBy(sortedBy(data, axes[Fidelity].value), func(d datum) string { return d.label.State })
+	if x != Fidelity && x != State && len(states) > mostStates {
+		data, caption = nil, fmt.Sprintf("%s, for %d of the %d states", caption, mostStates, len(states))
+		for i := range mostStates {
+			data = append(data, states[i*(len(states)-1)/(mostStates-1)]...)
+		}
+	}
 	facets := groupBy(data, func(d datum) string { return d.label.Protocol })
 	if len(groupBy(data, (&plot{x: x}).series)) <= mostSeries || len(facets) > mostPlots {
 		facets = [][]datum{data}
@@ -201,11 +210,7 @@ func (p *page) draw(data []datum, x Variable, y Quantity, curves curveCache) err
 		if err := newPlot(facet, x, y, curves).WriteSVG(&svg); err != nil {
 			return err
 		}
-		title := axes[x].title
-		p.Figures = append(p.Figures, pageFigure{
-			Caption: quantities[y].title + " against " + strings.ToLower(title[:1]) + title[1:],
-			SVG:     template.HTML(svg.String()), // the canvas has escaped all text
-		})
+		p.Figures = append(p.Figures, pageFigure{caption, template.HTML(svg.String())}) // the canvas has escaped all text
 	}
 	return nil
 }

@@ -20,9 +20,9 @@ const (
 	greekStates = "Name;Φ+;Ψ+;Ψ-;Φ-\r\nlink a;0,853;0,08;0,047;0,02\r\nb;0,9;0,1;0;0\r\n"
 )
 
-func encoded(t failer, e encoding.Encoding, text string) string {
+func greekIn(t failer, e encoding.Encoding) string {
 	t.Helper()
-	text, err := e.NewEncoder().String(text)
+	text, err := e.NewEncoder().String(greekStates)
 	must(t, err)
 	return text
 }
@@ -36,11 +36,11 @@ func savedForms(t failer) map[string]string {
 		"bars":             strings.ReplaceAll(cleanStates, ",", " | "),
 		"old Mac":          strings.ReplaceAll(cleanStates, "\n", "\r"),
 		"no final newline": strings.TrimSpace(cleanStates),
-		"UTF-16":           encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), greekStates),
-		"UTF-16 unmarked":  encoded(t, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), greekStates),
-		"UTF-32":           encoded(t, utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), greekStates),
-		"Greek Windows":    encoded(t, charmap.Windows1253, greekStates),
-		"Shift JIS":        encoded(t, japanese.ShiftJIS, greekStates),
+		"UTF-16":           greekIn(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
+		"UTF-16 unmarked":  greekIn(t, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)),
+		"UTF-32":           greekIn(t, utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)),
+		"Greek Windows":    greekIn(t, charmap.Windows1253),
+		"Shift JIS":        greekIn(t, japanese.ShiftJIS),
 		"title":            "Fidelity\nMeasured on 2 May; run 3, x\n\n" + cleanStates,
 		"sep line":         "sep=;\n" + greekStates,
 		"spaces and gaps":  "\n NAME , PHI+ ,Psi + , psi−,p10,,\n,,,,\n link\u00a0a , 0.853,.08 , 4.7E-2,\"0,02\",,\n\n \nb,0.9,0.1,0,0,,\n",

@@ -35,7 +35,7 @@ type Layer struct {
 	Shift float64
 	// Across carries the line on to the left and right edges.
 	Across bool
-	// Label stands below the right end of the line.
+	// Label stands above the right end of the line.
 	Label string
 }
 
@@ -72,6 +72,7 @@ type layout struct {
 	*Chart
 	width, height vg.Length
 	area          vg.Rectangle // inside the axes
+	left          vg.Length    // of the title, the legend and the note
 	x, y          scale
 	slanted       bool // the labels of x
 	title, note   []string
@@ -105,9 +106,12 @@ func (c *Chart) layOut() layout {
 			l.x.ticks[i].label = shorten(t.label, smallSize, 110)
 		}
 		below += widest(l.x.ticks)*math.Sqrt2/2 - 4
-		l.area.Min.X = max(l.area.Min.X, textWidth(l.x.ticks[0].label, smallSize)*math.Sqrt2/2)
+		l.area.Min.X = max(l.area.Min.X, textWidth(l.x.ticks[0].label, smallSize)*math.Sqrt2/2+margin-room/3)
 	}
-	l.title, l.note = wrap(c.Title, textSize, l.area.Size().X), wrap(c.Note, smallSize, l.area.Size().X)
+	if l.left = l.area.Min.X; l.width < 5*vg.Inch {
+		l.left = margin
+	}
+	l.title, l.note = wrap(c.Title, textSize, l.area.Max.X-l.left), wrap(c.Note, smallSize, l.area.Max.X-l.left)
 	l.layOutLegend()
 	l.area.Min.Y = margin + vg.Length(len(l.note)+l.rows)*lineHeight + 4 + below
 	above := margin + vg.Length(len(l.title))*lineHeight + 4
@@ -127,11 +131,11 @@ func (l *layout) layOutLegend() {
 		l.legend = append(l.legend[:maxEntries-1], Entry{Text: "and more"})
 	}
 	for i, e := range l.legend {
-		l.legend[i].Text = shorten(e.Text, smallSize, l.area.Size().X-sampleSize-4)
+		l.legend[i].Text = shorten(e.Text, smallSize, l.area.Max.X-l.left-sampleSize-4)
 	}
 	for l.rows = 1; len(l.legend) > 0; l.rows++ {
 		const gap = 14
-		left := l.area.Min.X
+		left := l.left
 		l.columns = nil
 		for column := range slices.Chunk(l.legend, l.rows) {
 			l.columns = append(l.columns, left)
@@ -160,7 +164,7 @@ func (l *layout) draw(c draw.Canvas) {
 		l.drawLayer(draw.Canvas{Canvas: c.Canvas, Rectangle: l.area}, layer)
 	}
 	for i, line := range l.title {
-		write(c, line, textSize, vg.Point{X: l.area.Min.X, Y: l.height - margin - vg.Length(i)*lineHeight - 9}, 0, 0)
+		write(c, line, textSize, vg.Point{X: l.left, Y: l.height - margin - vg.Length(i)*lineHeight - 9}, 0, 0)
 	}
 	top := margin + vg.Length(len(l.note)+l.rows-1)*lineHeight
 	for i, e := range l.legend {
@@ -172,7 +176,7 @@ func (l *layout) draw(c draw.Canvas) {
 		write(c, e.Text, smallSize, at.Add(vg.Point{X: sampleSize + 4}), 0, 0)
 	}
 	for i, line := range l.note {
-		write(c, line, smallSize, vg.Point{X: l.area.Min.X, Y: margin + vg.Length(len(l.note)-1-i)*lineHeight - 1}, 0, 0)
+		write(c, line, smallSize, vg.Point{X: l.left, Y: margin + vg.Length(len(l.note)-1-i)*lineHeight - 1}, 0, 0)
 	}
 }
 
@@ -222,7 +226,7 @@ func (l *layout) drawLayer(c draw.Canvas, layer Layer) {
 		}
 		c.StrokeLines(layer.line(), c.ClipLinesXY(lines...)...)
 		if line := lines[len(lines)-1]; layer.Label != "" && len(line) > 0 {
-			write(c, shorten(layer.Label, tinySize, c.Size().X/3), tinySize, line[len(line)-1].Add(vg.Point{Y: -tinySize - 1}), 1, 0)
+			write(c, shorten(layer.Label, tinySize, c.Size().X/3), tinySize, line[len(line)-1].Add(vg.Point{Y: 2}), 1, 0)
 		}
 	}
 	bar := draw.LineStyle{Color: layer.Color, Width: 0.8}
