@@ -106,6 +106,7 @@ func TestPointsEqualRuns(t *testing.T) {
 	for _, s := range []Sweep{
 		{Protocols: []string{"adaptive:q=2", "recurrence:rounds=auto+vv"}, Pairs: []int{1, 1000}, Failure: 0.1},
 		{Protocols: []string{"dejmps", "dejmps+breeding"}, Pairs: []int{700}, GateNoise: []float64{0, 0.01}, ReadoutNoise: []float64{0.02}, MemoryNoise: []float64{0.001}},
+		{Protocols: []string{"breeding", "code:checks=XXXX,ZZZZ+vv"}, Pairs: []int{3000}, NoPool: true},
 		{Protocols: []string{"breeding"}, Pairs: []int{500}, Decoder: sim.Ideal},
 		{Protocols: []string{"vv"}, Pairs: []int{40}, Backend: sim.Tableau},
 	} {
