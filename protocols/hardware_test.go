@@ -109,6 +109,13 @@ func TestStagesSayWhatTheyAssume(t *testing.T) {
 	}
 }
 
+func TestAutoSkipsWhatHashingCannotTake(t *testing.T) {
+	in := protocols.Input{State: bell.Werner(0.9), Pairs: 200, Failure: 1e-3}
+	if p, err := prepare("recurrence:rounds=auto+hashing", in); err != nil || !strings.Contains(p.Predict().Notes, "Hashing takes") {
+		t.Errorf("got %v, %v", p, err)
+	}
+}
+
 func TestNoSurvivorLeavesNoNaN(t *testing.T) {
 	for _, text := range []string{"dejmps:rounds=2", "bbpssw:rounds=2", "pump:rounds=2", "code:checks=ZZ:rounds=2", "dejmps+adaptive"} {
 		p, err := prepare(text, protocols.Input{State: bell.State{X: 1}, Partner: bell.State{I: 1}})

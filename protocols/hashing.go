@@ -43,6 +43,9 @@ func newHashing(v values, in Input) (Stage, error) {
 		h.checks = -1
 	}
 	if in.Pairs == 0 {
+		if h.checks >= 0 {
+			h.prediction.Notes = "Hashing's limit is for checks that grow with the pairs: a given number matters only in a run."
+		}
 		return h, nil
 	}
 	if in.correlated && h.checks < 0 {
@@ -69,6 +72,8 @@ func newHashing(v values, in Input) (Stage, error) {
 	return h, nil
 }
 
+var errTooManyPairs = errors.New("too many for maximum-likelihood decoding")
+
 // refusal says how many pairs the stage could take instead.
 func (h oneWayHashing) refusal(pairs int, failure float64) error {
 	most := h.most(pairs, failure)
@@ -76,7 +81,7 @@ func (h oneWayHashing) refusal(pairs int, failure float64) error {
 	if checks, _ := h.size(most, failure); checks >= most {
 		limit = "for this state and these checks, any size within reach delivers nothing"
 	}
-	return fmt.Errorf("maximum-likelihood decoding of %d pairs is out of reach: %s. To distil with no borrowed ebits, use --protocol adaptive --no-pool", pairs, limit)
+	return fmt.Errorf("%d pairs are %w: %s. To distil with no borrowed ebits, use --protocol adaptive --no-pool", pairs, errTooManyPairs, limit)
 }
 
 func (h oneWayHashing) spectrum(pairs int) *hashing.Spectrum {

@@ -1,6 +1,7 @@
 package protocols
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -57,6 +58,9 @@ func (p Pipeline) Prepare(in Input) (Protocol, error) {
 	}
 	c := chooser{in: in, choosing: autos > 0}
 	err = c.extend(start(in), p.specs)
+	if err == nil && c.best.specs == nil {
+		err = c.refusal
+	}
 	return c.best, err
 }
 
@@ -68,6 +72,8 @@ type chooser struct {
 	in       Input
 	choosing bool
 	best     Protocol
+	// refusal is the first choice that left a stage more pairs than it can take.
+	refusal error
 }
 
 // extend tries every way to continue the protocol done with the stages rest.
@@ -88,7 +94,12 @@ func (c *chooser) extend(done Protocol, rest []spec) error {
 		}
 		stage, err := s.prepare(in)
 		if err != nil {
-			return fmt.Errorf("stage %s: %w", s.kind.name, err)
+			err = fmt.Errorf("stage %s: %w", s.kind.name, err)
+			if !c.choosing || !errors.Is(err, errTooManyPairs) {
+				return err
+			}
+			c.refusal = cmp.Or(c.refusal, err)
+			continue
 		}
 		if err := c.extend(done.then(s, stage, in), rest[1:]); err != nil {
 			return err

@@ -97,8 +97,11 @@ func runAdvice(r sim.Result) string {
 	switch {
 	case r.Yield.Mean > 0:
 		return ""
+	case !r.Pure && r.AsymptoticYield > 0:
+		return fmt.Sprintf("The yield is not positive: no pair survived. An output takes %.4g pairs on average.\n"+
+			"Use more pairs, or fewer rounds of recurrence.", 1/r.AsymptoticYield)
 	case !r.Pure:
-		return "The yield is not positive: no pair survived. Use more pairs, or fewer rounds of recurrence."
+		return "The yield is not positive: no block of these pairs can pass the checks."
 	case r.AsymptoticYield <= 0:
 		return thresholdAdvice(r.State)
 	case r.Delivered == 0 && r.Notes != "":
