@@ -15,18 +15,39 @@ const fullSearchPairs = 1 << 17
 
 // rivals returns the pipelines that "best" is never below. The stages that end
 // in pure pairs are all here.
-func rivals() []string {
+func rivals(in Input) []string {
+	// Trying every size of block takes longer than a small run does.
+	block := ":block=auto"
+	if in.Pairs > 0 && in.Pairs < fullSearchPairs {
+		block = ""
+	}
 	return []string{
 		"recurrence:rounds=auto+breeding",
 		"recurrence:rounds=auto+vv",
 		"recurrence:rounds=auto+adaptive:q=auto",
 		"recurrence:rounds=auto+leung-shor",
 		"recurrence:rounds=auto+maneva-smolin",
-		"maneva-smolin:block=auto",
-		"shor-smolin:block=auto",
+		"maneva-smolin" + block,
+		"shor-smolin" + block,
 		"four-pair",
 		"hashing",
 	}
+}
+
+// summary says in a few words what a plan does.
+func summary(p *tree.Plan) string {
+	first, routines := p.Routines()[0], len(p.Routines())
+	switch {
+	case first.Step.Do == tree.Discard:
+		return "to discard every pair"
+	case first.Step.Do == tree.Breed:
+		return "breeding"
+	case first.Step.Do == tree.Adaptive:
+		return fmt.Sprintf("the adaptive protocol with q=%d", first.Step.Q)
+	case routines == 1:
+		return fmt.Sprintf("a plan on blocks of %d pairs", first.Copies)
+	}
+	return fmt.Sprintf("a plan of %d routines that starts on blocks of %d pairs", routines, first.Copies)
 }
 
 // chosen is the stage that "best" has picked.
@@ -56,12 +77,13 @@ func newBest(_ values, in Input) (Stage, error) {
 	if in.NoPool {
 		best = withoutPool(best, in)
 	}
-	what := fmt.Sprintf("a plan that starts with blocks of %d, and has %d routines", p.Routines()[0].Copies, len(p.Routines()))
-	if len(p.Routines()) == 1 {
-		what = fmt.Sprintf("a plan of one routine, on blocks of %d", p.Routines()[0].Copies)
+	what := summary(p)
+	least := 0.0 // a rival must win by this
+	if in.Pairs > 0 {
+		least = 0.01 / in.Pairs
 	}
 
-	for _, text := range rivals() {
+	for _, text := range rivals(in) {
 		if !beats(formula.UpperBound(in.State), max(0, best.Predict().expected())) {
 			break
 		}
@@ -70,7 +92,7 @@ func newBest(_ values, in Input) (Stage, error) {
 			return nil, err
 		}
 		// A stage that refuses the input, as hashing does many pairs, is no rival.
-		if rival, err := pipeline.Prepare(in); err == nil && beats(rival.prediction.expected(), best.Predict().expected()) {
+		if rival, err := pipeline.Prepare(in); err == nil && beats(rival.prediction.expected()-least, best.Predict().expected()) {
 			best, what = rival, rival.String()
 		}
 	}

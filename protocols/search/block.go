@@ -111,6 +111,11 @@ func outcomeMask(v, open int) int { return int((tree.Pauli(v) & tree.Pairs(open)
 
 func (s *shape) single() bool { return s.open == 1 && s.held == 0 }
 
+// untouched reports whether the shape is several inputs that no check has tied together yet.
+func (s *shape) untouched() bool {
+	return len(s.measured.Rows()) == 0 && len(pieces(s.atoms, &s.known)) > 1
+}
+
 // newBlock scales the weights, which it keeps, and also returns their sum.
 func newBlock(s *shape, origin tree.Pauli, weights []float64) (*block, float64) {
 	sum := 0.0

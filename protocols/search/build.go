@@ -1,6 +1,7 @@
 package search
 
 import (
+	"context"
 	"math"
 
 	"example.com/ebit/protocols/bell"
@@ -22,6 +23,22 @@ type builder struct {
 	targets  map[*tree.Step]*routine // of each send
 }
 
+const (
+	// unitWork is the work at an effort of 1 for pairs that make all of the yield.
+	unitWork = 64e6
+	// leastWork is enough for blocks of four pairs.
+	leastWork = 100e3
+)
+
+func newBuilder(ctx context.Context, o Options, effort float64) *builder {
+	return &builder{
+		solver:  &solver{ctx: ctx, blocks: map[key]solution{}, singles: map[key]float64{}},
+		options: o, budget: effort * unitWork,
+		routines: map[key][]*routine{}, targets: map[*tree.Step]*routine{},
+	}
+}
+
+// A routine is a [tree.Routine] that has no name yet.
 type routine struct {
 	in     input
 	copies int

@@ -37,7 +37,7 @@ func (s *solver) candidates(b *block, n int) []candidate {
 	transform(overlaps)
 
 	// A block's first check must reach all its inputs, or a smaller block would do.
-	first := len(b.measured.Rows()) == 0 && len(b.atoms) > 1 && len(pieces(b.atoms, &b.known)) > 1
+	first := b.untouched()
 	perInput := b.open / len(b.atoms)
 	reachesAll := func(v int) bool {
 		for c := range b.atoms {

@@ -44,9 +44,10 @@ func (b *block) sendAs(in input, width int) *tree.Step {
 		step := &tree.Step{Do: tree.Send}
 		var correct tree.Pauli
 		for pair := range b.open + b.held {
-			z := min(2*pair+1, b.open+pair) // an open pair has two basis vectors, and a held pair one
-			step.Keep = append(step.Keep, tree.KeptPair{X: b.measured.Lightest(reader[z]).Text(width), Z: b.measured.Lightest(basis[z]).Text(width)})
-			correct |= tree.Pauli(b.measured.Lightest(basis[z]).Dot(origin)|b.measured.Lightest(reader[z]).Dot(origin)<<1) << (2 * pair)
+			i := min(2*pair+1, b.open+pair) // an open pair has two basis vectors, and a held pair one
+			x, z := b.measured.Lightest(reader[i]), b.measured.Lightest(basis[i])
+			step.Keep = append(step.Keep, tree.KeptPair{X: x.Text(width), Z: z.Text(width)})
+			correct |= tree.Pauli(z.Dot(origin)|x.Dot(origin)<<1) << (2 * pair)
 		}
 		if correct != 0 {
 			step.Correct = correct.Text(len(step.Keep))

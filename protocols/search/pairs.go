@@ -12,6 +12,19 @@ import (
 // above compares worths that may be tiny, as they are after many rounds of recurrence.
 func above(a, b float64) bool { return a > b+margin*math.Abs(b) }
 
+// forState returns the first routine of a plan.
+func (w *builder) forState(s bell.State) *routine {
+	weights := s.Weights()
+	for l, weight := range weights {
+		if weight < 1e-15 {
+			weights[l] = 0 // products of ten such would be denormal, which is slow
+		}
+	}
+	in := input{open: 1, chances: weights[:]}
+	w.scale = w.estimate(w.gather(in, 1))
+	return w.forPairs(in, 1)
+}
+
 // forPairs returns the best routine that it finds for a flow of single pairs.
 func (w *builder) forPairs(in input, flow float64) *routine {
 	pair := w.gather(in, 1)

@@ -16,7 +16,6 @@ import (
 	"time"
 
 	"example.com/ebit/protocols/bell"
-	"example.com/ebit/protocols/internal/tree"
 	"example.com/ebit/protocols/plan"
 )
 
@@ -100,29 +99,10 @@ func Find(ctx context.Context, state bell.State, o Options) (Result, error) {
 	}
 }
 
-const (
-	// unitWork is the work at an effort of 1 for pairs that make all of the yield.
-	unitWork = 64e6
-	// leastWork is enough for blocks of four pairs.
-	leastWork = 100e3
-)
-
 // attempt makes one search, whose result depends on nothing but its arguments.
 func attempt(ctx context.Context, state bell.State, o Options, effort float64) (Result, error) {
-	w := builder{
-		solver:  &solver{ctx: ctx, blocks: map[key]solution{}, singles: map[key]float64{}},
-		options: o, budget: effort * unitWork,
-		routines: map[key][]*routine{}, targets: map[*tree.Step]*routine{},
-	}
-	weights := state.Weights()
-	for l, weight := range weights {
-		if weight < 1e-15 {
-			weights[l] = 0 // products of ten such would be denormal, which is slow
-		}
-	}
-	in := input{open: 1, chances: weights[:]}
-	w.scale = w.estimate(w.gather(in, 1))
-	first := w.forPairs(in, 1)
+	w := newBuilder(ctx, o, effort)
+	first := w.forState(state)
 	if err := ctx.Err(); err != nil {
 		return Result{}, err
 	}

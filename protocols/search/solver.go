@@ -20,6 +20,9 @@ type solver struct {
 	scratch []float64
 	// Work is counted in cells of tables. Past the limit, nothing is deepened.
 	work, limit int
+	// settled counts the joins that the plan is known to make. Each one beyond
+	// them takes a greater depth to be tried.
+	settled int
 }
 
 type solution struct {
@@ -44,6 +47,8 @@ const (
 	maxSolutions = 1 << 22
 	// maxGathered is the most pairs in a block that is made of smaller blocks.
 	maxGathered = 8
+	// deepenedBits is the most bits that the errors of such a block have in deepen.
+	deepenedBits = 12
 )
 
 func (s *solver) spent() bool { return s.work >= s.limit || s.ctx.Err() != nil }
@@ -72,8 +77,8 @@ func (s *solver) worth(b *block, depth int) float64 {
 		if best := s.bestMove(b, depth, depth); best != nil {
 			known.worth = max(known.worth, best.worth)
 		}
-		if depth > 1+b.joins {
-			s.tryGathering(b, depth-1, 6+2*depth, &known)
+		if depth > 1+max(0, b.joins-s.settled) {
+			s.tryGathering(b, depth-1, s.gatheredBits(b, depth), &known)
 		}
 	}
 	if depth == 0 || !s.spent() {
@@ -88,20 +93,35 @@ func (s *solver) worth(b *block, depth int) float64 {
 // deepen looks for ever better ways to gather the block, while work is left.
 func (s *solver) deepen(b *block) {
 	s.worth(b, 0)
+	s.settled = b.joins + 1
 	for depth := 1; depth <= maxDepth && !s.spent(); depth++ {
 		known := s.blocks[b.key]
-		s.tryGathering(b, depth, 10+2*depth, &known)
+		s.tryGathering(b, depth, deepenedBits, &known)
 		s.blocks[b.key] = known
 	}
+	s.settled = 0
+}
+
+// gatheredBits returns the most bits that the errors of copies of b may have together.
+func (s *solver) gatheredBits(b *block, depth int) int {
+	// At low fidelity, the best plans gather a block that is too noisy to breed
+	// again and again, much as recurrence does a pair.
+	if s.settled > 0 && b.held == 0 && b.breeding() < 0.1*float64(b.open) && slices.Max(b.chances) > 0.5+margin {
+		return max(6+2*depth, min(deepenedBits, 2*len(b.basis)))
+	}
+	return 6 + 2*depth
 }
 
 // tryGathering sees whether copies of the block are worth more together, in
-// blocks whose errors have at most size bits.
-func (s *solver) tryGathering(b *block, depth, size int, known *solution) {
-	if len(b.atoms) > 1 && len(pieces(b.atoms, &b.known)) > 1 {
-		return // they have just been gathered
+// blocks whose errors have at most the given bits.
+func (s *solver) tryGathering(b *block, depth, bits int, known *solution) {
+	if b.untouched() {
+		return
 	}
-	for n := 2; n*len(b.basis) <= size && n*(b.open+b.held) <= maxGathered; n++ {
+	for n := 2; n*len(b.basis) <= bits && n*(b.open+b.held) <= maxGathered; n++ {
+		if n > 2 && n*len(b.basis) > 9 {
+			depth = 1 // two copies, twice over, get further for the same work
+		}
 		if worth := s.worth(s.gather(b.input(), n), depth) / float64(n); worth > known.gathered+margin {
 			known.copies, known.gathered, known.worth = n, worth, max(known.worth, worth)
 		}
