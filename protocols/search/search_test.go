@@ -78,7 +78,7 @@ func TestEffortFixesThePlan(t *testing.T) {
 	for _, s := range []bell.State{bell.Werner(0.7), bell.Werner(0.85), {I: 0.05, X: 0.8, Y: 0.08, Z: 0.07}} {
 		sum.Write(text(t, find(t, s, search.Options{Effort: 1.0 / 16}).Plan))
 	}
-	if got, want := fmt.Sprintf("%.8x", sum.Sum(nil)), "DIGEST"; got != want {
+	if got, want := fmt.Sprintf("%.8x", sum.Sum(nil)), "43fad8a806c3554a"; got != want {
 		t.Errorf("the plans have the digest %s, want %s", got, want)
 	}
 }
