@@ -14,7 +14,7 @@ func TestTutorial(t *testing.T) {
 	needShell(t)
 	dir, page := t.TempDir(), string(resultsIn(t, "../../docs", "tutorial.md"))
 	if os.Getenv("EBIT_LONG") == "" {
-		page = strings.NewReplacer("2^16", "2^10", "2^14", "2^10", "0.003", "0.03").Replace(page)
+		page = strings.NewReplacer("2^16", "2^10", "2^14", "2^10", "0.001", "0.03").Replace(page)
 	}
 	for _, block := range regexp.MustCompile("(?s)```(csv|sh)\n(.*?)```").FindAllStringSubmatch(page, -1) {
 		if block[1] == "sh" {
