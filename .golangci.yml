@@ -1,5 +1,8 @@
 version: "2"
 
+run:
+  build-tags: [browser, man, slurm]
+
 linters:
   default: standard
   enable:

@@ -1,6 +1,6 @@
 GOLANGCI_LINT ?= golangci-lint
 
-.PHONY: build test test-long test-portable test-dist lint generate bench dist clean
+.PHONY: build test test-long test-portable test-dist test-slurm test-browser lint generate bench figures dist clean
 
 build:
 	go build -o ebit ./cmd/ebit
@@ -20,6 +20,14 @@ test-portable:
 test-dist: dist
 	.ci/installed
 
+# A sweep on a one-node cluster of its own. Needs slurmctld, slurmd, slurm-client and munge.
+test-slurm:
+	go test -tags slurm -count=1 -run '^TestSlurm$$' ./cmd/ebit
+
+# The report in headless Chromium, from the PATH or named by CHROMIUM.
+test-browser:
+	go test -tags browser -count=1 -run Chromium ./sim/figure
+
 lint:
 	$(GOLANGCI_LINT) run ./...
 	cd tableau/bitvec/asmgen && $(GOLANGCI_LINT) run ./...
@@ -30,6 +38,9 @@ generate:
 # Set STIM to a Stim binary for the comparisons with it.
 bench:
 	go test ./bench -run '^$$' -bench . -timeout 60m
+
+figures:
+	go run ./sim/figure/internal/paper docs/figures
 
 dist:
 	.ci/dist

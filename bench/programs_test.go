@@ -14,11 +14,15 @@ func programs(b *testing.B) (stim, ebit string) {
 	if stim = os.Getenv("STIM"); stim == "" {
 		b.Skip("skipped: STIM names no Stim binary")
 	}
-	ebit = filepath.Join(b.TempDir(), "ebit.exe")
+	return stim, buildEbit(b)
+}
+
+func buildEbit(b *testing.B) string {
+	ebit := filepath.Join(b.TempDir(), "ebit.exe")
 	if out, err := exec.CommandContext(b.Context(), "go", "build", "-o", ebit, "../cmd/ebit").CombinedOutput(); err != nil {
 		b.Fatalf("building ebit: %v\n%s", err, out)
 	}
-	return stim, ebit
+	return ebit
 }
 
 // cpuTime runs a program on one core, and returns its user and system time,
