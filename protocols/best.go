@@ -37,6 +37,9 @@ func rivals(in Input) []string {
 // summary says in a few words what a plan does.
 func summary(p *tree.Plan) string {
 	first, routines := p.Routines()[0], len(p.Routines())
+	if first.Step.Do == tree.Send { // it only relabels the pairs
+		first = p.Routines()[1]
+	}
 	switch {
 	case first.Step.Do == tree.Discard:
 		return "to discard every pair"

@@ -18,6 +18,7 @@ type builder struct {
 	options Options
 	scale   float64 // about the plan's yield
 	budget  float64 // the work for a search on pairs that make all of that yield
+	errors  int     // that the blocks of the routines so far can have
 	// routines holds those that have been written, by the key of their input.
 	routines map[key][]*routine
 	targets  map[*tree.Step]*routine // of each send
@@ -121,6 +122,11 @@ type writer struct {
 // write returns a routine that takes the given flow of inputs.
 func (w *builder) write(in input, copies int, flow float64) *routine {
 	t := writer{w, copies * (in.open + in.held), map[key]float64{}}
+	// The last sixteenth of a plan's limit is for routines on one or two pairs.
+	if w.errors += 1 << (2 * t.width); w.errors > tree.MaxErrors/16*15 {
+		step, worth := ending(w.gather(in, 1))
+		return &routine{in, 1, step, worth}
+	}
 	step, worth := t.finish(t.draft(w.gather(in, copies), flow/float64(copies), false))
 	// On average half a block is left over, and lost.
 	worth /= float64(copies)
@@ -136,7 +142,7 @@ func (t writer) draft(b *block, flow float64, mayGather bool) *draft {
 		}
 	}
 	_, plain := ending(b)
-	if b.open == 0 || !b.single() && t.worth(b, 0) < plain+t.price(flow, stepShare, 1) {
+	if b.open == 0 || t.ctx.Err() != nil || !b.single() && t.worth(b, 0) < plain+t.price(flow, stepShare, 1) {
 		return d
 	}
 	known := t.blocks[b.key]
@@ -165,6 +171,7 @@ func (t writer) finish(d *draft) (*tree.Step, float64) {
 		}
 	}
 	switch {
+	case t.ctx.Err() != nil: // the plan will not be used
 	case d.single():
 		consider(t.send(d))
 	case d.copies > 0:

@@ -19,8 +19,12 @@ type candidate struct {
 	promise       float64 // roughly the gain
 }
 
+func (c candidate) distance(d candidate) float64 {
+	return math.Abs(c.bias-d.bias) + math.Abs(c.overlap-d.overlap)
+}
+
 // candidates returns at most n checks, the most promising first. Of checks that
-// look alike, which a symmetry of the block mostly explains, it returns one.
+// are alike, which a symmetry of the block mostly explains, it returns the best.
 func (s *solver) candidates(b *block, n int) []candidate {
 	size := len(b.chances)
 	s.work += 3*size + overhead
@@ -48,19 +52,21 @@ func (s *solver) candidates(b *block, n int) []candidate {
 		return true
 	}
 
-	const alike = 1e-9
 	top := make([]candidate, 0, n+1)
 	for v, overlap := range overlaps {
 		bias := math.Abs(biases[outcomeMask(v, b.open)])
 		c := candidate{v, bias, overlap, 0.8*overlap - bias*bias*(0.72+0.2*bias*bias)}
-		if len(top) == n && c.promise < top[n-1].promise+alike || bias > 1-alike || first && !reachesAll(v) {
+		if len(top) == n && c.promise < top[n-1].promise+margin || bias > 1-margin || first && !reachesAll(v) {
 			continue
 		}
-		if slices.ContainsFunc(top, func(t candidate) bool { return math.Abs(t.bias-bias)+math.Abs(t.overlap-overlap) < alike }) {
-			continue
+		if i := slices.IndexFunc(top, func(d candidate) bool { return c.distance(d) < s.alike }); i >= 0 {
+			if c.promise < top[i].promise+margin {
+				continue
+			}
+			top = slices.Delete(top, i, i+1)
 		}
 		at := len(top)
-		for at > 0 && top[at-1].promise < c.promise-alike {
+		for at > 0 && top[at-1].promise < c.promise-margin {
 			at--
 		}
 		top = slices.Insert(top, at, c)

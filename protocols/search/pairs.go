@@ -20,6 +20,10 @@ func (w *builder) forState(s bell.State) *routine {
 			weights[l] = 0 // products of ten such would be denormal, which is slow
 		}
 	}
+	// Where weights differ, checks that are nearly the same would crowd out all others.
+	if w.alike = 0.004; spread(s) > 0 {
+		w.alike = 0.02
+	}
 	in := input{open: 1, chances: weights[:]}
 	w.scale = w.estimate(w.gather(in, 1))
 	return w.forPairs(in, 1)
@@ -32,7 +36,7 @@ func (w *builder) forPairs(in input, flow float64) *routine {
 	best.step, best.worth = ending(pair)
 	guess := w.estimate(pair)
 	price := w.price(flow, routineShare, 4)
-	if guess <= best.worth+price {
+	if guess <= best.worth+price || w.ctx.Err() != nil {
 		return best
 	}
 	if step, worth := w.adaptive(pair, flow); worth > best.worth+margin {
@@ -99,10 +103,15 @@ const (
 // or nil if no opening seems worth more than least.
 func (w *builder) forBlocks(pair *block, flow, least float64) *routine {
 	guess := w.estimate(pair)
+	// Pairs that make most of the yield may have larger blocks, and a second opening is written.
+	most, finalists := maxGathered, 1
+	if flow*guess > 0.6*w.scale {
+		most, finalists = tree.MaxPairs, 2
+	}
 	var stages []stage
 	var openings []*opening
 	for s := (stage{pair: pair, kept: 1}); len(stages) <= maxRounds && s.kept*w.estimate(s.pair) > 0.8*guess; {
-		for copies := 3; copies <= tree.MaxPairs && entropy(s.pair.chances...) < maxEntropy; copies++ {
+		for copies := 3; copies <= most && entropy(s.pair.chances...) < maxEntropy; copies++ {
 			openings = append(openings, &opening{rounds: len(stages), copies: copies})
 		}
 		stages = append(stages, s)
@@ -118,10 +127,6 @@ func (w *builder) forBlocks(pair *block, flow, least float64) *routine {
 
 	// Writing an opening deepens it, which can put the second ahead of the first.
 	rank(openings, func(o *opening) float64 { return o.worth / guess })
-	finalists := 1
-	if flow*guess > 0.6*w.scale {
-		finalists = 2
-	}
 	var best *routine
 	for _, o := range openings[:finalists] {
 		if o.worth > least && o.worth > 0.95*openings[0].worth {

@@ -78,8 +78,16 @@ func TestEffortFixesThePlan(t *testing.T) {
 	for _, s := range []bell.State{bell.Werner(0.7), bell.Werner(0.85), {I: 0.05, X: 0.8, Y: 0.08, Z: 0.07}} {
 		sum.Write(text(t, find(t, s, search.Options{Effort: 1.0 / 16}).Plan))
 	}
-	if got, want := fmt.Sprintf("%.8x", sum.Sum(nil)), "43fad8a806c3554a"; got != want {
+	if got, want := fmt.Sprintf("%.8x", sum.Sum(nil)), "ce8bb3eabed11239"; got != want {
 		t.Errorf("the plans have the digest %s, want %s", got, want)
+	}
+}
+
+func TestStatesNearWernerFareAsWell(t *testing.T) {
+	o := search.Options{Effort: 1.0 / 16}
+	werner := find(t, bell.Werner(0.75), o).Yield
+	if near := find(t, bell.State{I: 0.09, X: 0.083, Y: 0.077, Z: 0.75}, o).Yield; near < werner {
+		t.Errorf("the yield is %v, and that of the Werner state %v", near, werner)
 	}
 }
 

@@ -18,6 +18,7 @@ type solver struct {
 	blocks  map[key]solution
 	singles map[key]float64
 	scratch []float64
+	alike   float64 // the distance within which one candidate stands for another
 	// Work is counted in cells of tables. Past the limit, nothing is deepened.
 	work, limit int
 	// settled counts the joins that the plan is known to make. Each one beyond
