@@ -78,6 +78,9 @@ func (t *Trial) confirm(r Register) error {
 // strings with the given information for each input pair on the way.
 func pure(yield float64, in Input, information ...float64) Prediction {
 	p := Prediction{Yield: yield, Output: bell.State{I: 1}, Pure: true}
+	for _, bits := range information {
+		p.demand += bits
+	}
 	if in.Pairs == 0 || in.Decoder == nil {
 		return p
 	}
