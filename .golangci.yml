@@ -42,6 +42,12 @@ linters:
               desc: tableau is the lowest layer
             - pkg: example.com/ebit/protocols
               desc: tableau is the lowest layer
+        startup:
+          deny:
+            - pkg: gonum.org/v1/plot$
+              desc: it parses twelve fonts when any command starts; draw with vg and vg/draw
+            - pkg: gonum.org/v1/plot/plotter
+              desc: it imports gonum.org/v1/plot
         random:
           files: ["!**/sim/noise/*.go"]
           deny:

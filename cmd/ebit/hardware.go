@@ -19,14 +19,21 @@ type hardwareFlags struct {
 	target  float64
 }
 
-func addHardwareFlags(cmd *cobra.Command) *hardwareFlags {
+// addInputFlags adds the flags that describe the noise and the pairs.
+func addInputFlags(cmd *cobra.Command) *hardwareFlags {
 	f := &hardwareFlags{cmd: cmd}
 	flags := cmd.Flags()
 	flags.Var((*decimal)(&f.noise.Gate), "gate-noise", "chance of two-qubit depolarizing after a CNOT, on each side")
 	flags.Var((*decimal)(&f.noise.Readout), "readout-noise", "chance that the measurement of one qubit is misread")
 	flags.Var((*decimal)(&f.noise.Memory), "memory-noise", "chance that a qubit depolarizes in one round of messages")
-	flags.BoolVar(&f.noPool, "no-pool", false, "borrow no ebits: distil those for AEM from the input")
 	flags.Var(&f.partner, "partner", "unequal inputs: the pairs of a block after the first, as 0.7 or I=0.7,X=0.2,Z=0.1")
+	return f
+}
+
+// addHardwareFlags adds those too that say what the laboratory needs.
+func addHardwareFlags(cmd *cobra.Command) *hardwareFlags {
+	f, flags := addInputFlags(cmd), cmd.Flags()
+	flags.BoolVar(&f.noPool, "no-pool", false, "borrow no ebits: distil those for AEM from the input")
 	flags.Var((*decimal)(&f.target), "target-fidelity", "take the fewest rounds that reach this fidelity (by dejmps, unless --protocol is given)")
 	return f
 }

@@ -8,6 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/ebit/protocols"
+	"example.com/ebit/protocols/bell"
 	"example.com/ebit/sim/validate"
 )
 
@@ -26,7 +28,7 @@ yield and the output of --protocol on that state.`,
 	}
 	o := validate.Options{FalseAlarm: 1e-3, Pairs: 1 << 20, Trials: 16}
 	var protocol string
-	states := addStateFlags(cmd)
+	states, hardware := addStateFlags(cmd), addInputFlags(cmd)
 	addProtocolFlag(cmd, &protocol)
 	flags := cmd.Flags()
 	flags.Var((*decimal)(&o.FalseAlarm), "false-alarm", "chance that a correct simulator fails the whole suite")
@@ -36,11 +38,11 @@ yield and the output of --protocol on that state.`,
 	flags.IntVar(&o.Workers, "workers", 0, "trials that run at once (default: one for each core)")
 	asJSON := flags.Bool("json", false, "print the report as JSON")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
-		if flags.Changed("protocol") || states.given() {
+		if flags.Changed("protocol") || states.given() || hardware.noise != (protocols.Noise{}) || flags.Changed("partner") {
 			if o.State, err = states.state(); err != nil {
 				return err
 			}
-			o.Protocol = protocol
+			o.Protocol, o.Noise, o.Partner = protocol, hardware.noise, bell.State(hardware.partner)
 		}
 		if o.FalseAlarm == 0 {
 			return badInputf("--false-alarm 0 is a check that cannot fail: give a small chance, such as 1e-6")

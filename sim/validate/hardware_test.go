@@ -20,7 +20,7 @@ func TestPlantedHardwareFaultsAreCaught(t *testing.T) {
 		{"readout noise for each pair", "yield", noisy, func(c *sim.Config) { c.Noise.Readout /= 2 }},
 		{"no memory noise", "output I", noisy, func(c *sim.Config) { c.Noise.Memory = 0 }},
 		{
-			"the two inputs exchanged", "yield", unequal(sim.Config{Protocol: "pump:rounds=2", State: good, Partner: skewed}),
+			"the two inputs exchanged", "yield", prediction(sim.Config{Protocol: "pump:rounds=2", State: good, Partner: skewed}),
 			func(c *sim.Config) { c.State, c.Partner = c.Partner, c.State },
 		},
 		{

@@ -85,6 +85,9 @@ func describe(c sim.Config, pure bool) string {
 	if c.State == bell.Werner(c.State.I) {
 		text = fmt.Sprintf("%s at F = %g", c.Protocol, c.State.I)
 	}
+	if c.Partner != (bell.State{}) {
+		text += fmt.Sprintf(", partner %v", c.Partner)
+	}
 	if n := c.Noise; n != (protocols.Noise{}) {
 		text += fmt.Sprintf(", noise %g (gate) %g (readout) %g (memory)", n.Gate, n.Readout, n.Memory)
 	}
@@ -133,11 +136,19 @@ func (o observation) frequency(quantity string, expected float64, of func(record
 	return []Row{o.ratio(quantity, expected, of)}
 }
 
+// leftOver bounds the pairs that fill no block of a code.
+const leftOver = 16
+
 // yield compares the mean yield with the limit.
 func (o observation) yield() Row {
-	return o.ratio("yield", o.prediction.Yield, func(r record) (int64, int64) {
+	row := o.ratio("yield", o.prediction.Yield, func(r record) (int64, int64) {
 		return r.Delivered - r.AEM, int64(o.config.Pairs)
 	})
+	// A code that corrects keeps every block, and with no scatter even one such pair would show.
+	if row.StdErr < 1e-12 && math.Abs(row.Simulated-row.Expected)*float64(o.config.Pairs) < leftOver {
+		row.Z = 0
+	}
+	return row
 }
 
 // output compares the delivered pairs with the predicted state.

@@ -35,7 +35,7 @@ func binomialZ(k, n int, p float64) float64 {
 	if k == 0 {
 		return 0
 	}
-	return deviate(min(0.5, mathext.RegIncBeta(float64(k), float64(n-k+1), p)))
+	return max(0, deviate(mathext.RegIncBeta(float64(k), float64(n-k+1), p)))
 }
 
 // powerLaw fits y = c·x^exponent to values with standard errors.

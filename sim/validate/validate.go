@@ -9,9 +9,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"example.com/ebit/protocols"
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/sim"
 	"example.com/ebit/sim/lab"
@@ -29,9 +31,10 @@ type Options struct {
 	// Workers is as in [sim.Config].
 	Workers int
 	// Protocol, if set, replaces the suite with the yield and output state of
-	// that protocol on State.
-	Protocol string
-	State    bell.State
+	// that protocol, on the input that State, Partner and Noise describe.
+	Protocol       string
+	State, Partner bell.State
+	Noise          protocols.Noise
 	// Progress, if not nil, is told of each finished group of checks.
 	Progress func(groups int)
 }
@@ -90,10 +93,10 @@ func Prepare(o Options) (*Suite, error) {
 	case o.Trials < leastTrials || o.Trials > maxTrials:
 		return nil, fmt.Errorf("%d trials: give from %d, which an error bar needs, to %d", o.Trials, leastTrials, maxTrials)
 	}
-	s := &Suite{options: o, groups: append(paperGroups(), hardwareGroups()...)}
+	s := &Suite{options: o, groups: slices.Concat(paperGroups(), hardwareGroups(), planGroups())}
 	probe := sim.Config{Protocol: "breeding", State: bell.Werner(1)}
 	if o.Protocol != "" {
-		probe = sim.Config{Protocol: o.Protocol, State: o.State}
+		probe = sim.Config{Protocol: o.Protocol, State: o.State, Partner: o.Partner, Noise: o.Noise}
 		s.groups = []group{prediction(probe)}
 	}
 	if _, err := sim.Prepare(s.sized(probe)); err != nil {
