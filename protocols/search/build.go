@@ -137,7 +137,9 @@ func (t writer) draft(b *block, flow float64, mayGather bool) *draft {
 	d := &draft{block: b, flow: flow}
 	if mayGather && b.open > 0 && !b.single() && b.open+b.held <= maxGathered/2 {
 		// The plan is now known to come here, so the block earns a search of its own.
-		if t.allow(flow*t.worth(b, 0)/4) > leastWork {
+		work := t.allow(flow * t.worth(b, 0) / 4)
+		if known := t.blocks[b.key]; work > leastWork || known.hope > known.worth+t.price(flow, routineShare, 4) {
+			t.limit += leastWork
 			t.deepen(b)
 		}
 	}

@@ -25,6 +25,22 @@ func (s *solver) estimate(b *block) float64 {
 	return worth
 }
 
+// hope guesses what two or three noisy pairs are worth once they have been
+// gathered again and again, which is too deep for a first look to find. Such a
+// block can be twirled into an isotropic state, so the guess is a share of that
+// state's upper bound, fitted to the yields that searches reach.
+func hope(b *block) float64 {
+	f, pairs, dimension := slices.Max(b.chances), float64(b.open), float64(int(1)<<b.open)
+	if b.held > 0 || b.open > 3 || f*dimension <= 1 {
+		return 0
+	}
+	bound := 1 - (entropy(f, max(0, 1-f))+(1-f)*log2(dimension-1))/pairs
+	if bound < 0.01 {
+		return 0 // the fit is too high here
+	}
+	return pairs * min(0.8*bound, 1.15*math.Pow(bound, 1.6))
+}
+
 // sorted relabels a pair so that I ≥ X ≥ Y ≥ Z.
 func sorted(chances []float64) bell.State {
 	w := [4]float64(chances)

@@ -45,7 +45,7 @@ func (w *builder) forPairs(in input, flow float64) *routine {
 	if guess <= best.worth+price {
 		return best
 	}
-	if r := w.forBlocks(pair, flow, best.worth+price); r != nil && above(r.worth, best.worth) {
+	if r := w.forBlocks(pair, flow, best.worth+price); r.step != nil {
 		return r
 	}
 	return best
@@ -95,12 +95,13 @@ type opening struct {
 const (
 	// maxRounds of recurrence raise a fidelity of 0.500001 to above 0.8.
 	maxRounds = 100
-	// Pairs with more entropy than this, a Werner fidelity of 0.67, need recurrence first.
-	maxEntropy = 1.45
+	// Pairs with more entropy than that of a Werner fidelity of 0.56 need recurrence
+	// first. Below a fidelity of 0.69, no block of more than four has paid.
+	maxEntropy, largeBlockEntropy = 1.7, 1.4
 )
 
-// forBlocks returns the best routine that it finds which starts with an opening,
-// or nil if no opening seems worth more than least.
+// forBlocks returns the best routine that it finds which starts with an opening.
+// If none is worth more than least, the result has no step.
 func (w *builder) forBlocks(pair *block, flow, least float64) *routine {
 	guess := w.estimate(pair)
 	// Pairs that make most of the yield may have larger blocks, and a second opening is written.
@@ -111,7 +112,8 @@ func (w *builder) forBlocks(pair *block, flow, least float64) *routine {
 	var stages []stage
 	var openings []*opening
 	for s := (stage{pair: pair, kept: 1}); len(stages) <= maxRounds && s.kept*w.estimate(s.pair) > 0.8*guess; {
-		for copies := 3; copies <= most && entropy(s.pair.chances...) < maxEntropy; copies++ {
+		h := entropy(s.pair.chances...)
+		for copies := 3; copies <= most && h < maxEntropy && (copies <= 4 || h < largeBlockEntropy); copies++ {
 			openings = append(openings, &opening{rounds: len(stages), copies: copies})
 		}
 		stages = append(stages, s)
@@ -119,7 +121,7 @@ func (w *builder) forBlocks(pair *block, flow, least float64) *routine {
 		s = stage{pair: w.gather(even.pieces[0].standard(), 1), kept: s.kept * even.chance / 2}
 	}
 	if len(openings) == 0 {
-		return nil
+		return &routine{}
 	}
 	w.allow(0.55 * flow * guess)
 	w.limit += leastWork
@@ -127,13 +129,21 @@ func (w *builder) forBlocks(pair *block, flow, least float64) *routine {
 
 	// Writing an opening deepens it, which can put the second ahead of the first.
 	rank(openings, func(o *opening) float64 { return o.worth / guess })
-	var best *routine
+	best := &routine{worth: least}
+	write := func(o *opening) {
+		if r := w.open(stages, o, flow); above(r.worth, best.worth) {
+			best = r
+		}
+	}
 	for _, o := range openings[:finalists] {
 		if o.worth > least && o.worth > 0.95*openings[0].worth {
-			if r := w.open(stages, o, flow); best == nil || above(r.worth, best.worth) {
-				best = r
-			}
+			write(o)
 		}
+	}
+	// An early opening rests on hopes, which may not come true. One after more rounds does less so.
+	rest := openings[finalists:]
+	if i := slices.IndexFunc(rest, func(o *opening) bool { return o.rounds >= len(stages)-2 }); i >= 0 && 0.9*rest[i].worth > best.worth {
+		write(rest[i])
 	}
 	return best
 }
@@ -141,15 +151,18 @@ func (w *builder) forBlocks(pair *block, flow, least float64) *routine {
 // climb solves ever larger openings ever more deeply until the work is spent.
 // Each rung takes about thrice the work of the last: a pair more, or half a depth.
 func (w *builder) climb(stages []stage, openings []*opening) {
-	const free = 6 // rungs on which no opening drops out
+	const (
+		certain = 4 // rungs that are climbed whatever work is left
+		free    = 6 // rungs on which no opening drops out
+	)
 	best := 0.0
-	for rung := 3; rung < 2*maxDepth && !w.spent(); rung++ {
+	for rung := 3; rung < 2*maxDepth; rung++ {
 		for _, o := range openings {
 			// Blocks of more than eight pairs have seldom paid, so they wait longer.
 			lag, s := rung-o.copies-max(0, o.copies-8), &stages[o.rounds]
 			depth := 1 + lag/2
 			behind := s.leader < (1-0.5/float64(rung))*best || depth > 1 && o.worth < (1-0.06/float64(depth))*best
-			if lag < 0 || lag%2 == 1 || rung > free && behind || w.spent() {
+			if lag < 0 || lag%2 == 1 || rung > free && behind || rung > certain && w.spent() {
 				continue
 			}
 			o.worth = s.kept * w.worth(w.gather(s.pair.input(), o.copies), depth) / float64(o.copies)

@@ -48,7 +48,7 @@ func text(t *testing.T, p *plan.Plan) []byte {
 func TestPlansAreLegalAndWithinBounds(t *testing.T) {
 	states := []bell.State{
 		{I: 1}, {Y: 1}, {I: 0.5, Z: 0.5}, {I: 0.9, X: 0.1}, {I: 0.6, X: 0.2, Z: 0.2}, {X: 0.7, Y: 0.15, Z: 0.15},
-		{I: 0.8, X: 0.2, Y: 1e-300}, bell.Werner(0.25), bell.Werner(0.5), bell.Werner(0.500001), bell.Werner(0.999999),
+		{I: 0.8, X: 0.2, Y: 1e-300}, bell.Werner(0.25), bell.Werner(0.5), bell.Werner(0.500001), bell.Werner(0.501), bell.Werner(0.999999),
 	}
 	coins := rand.New(rand.NewPCG(1, 2))
 	for range 20 {
@@ -78,7 +78,7 @@ func TestEffortFixesThePlan(t *testing.T) {
 	for _, s := range []bell.State{bell.Werner(0.7), bell.Werner(0.85), {I: 0.05, X: 0.8, Y: 0.08, Z: 0.07}} {
 		sum.Write(text(t, find(t, s, search.Options{Effort: 1.0 / 16}).Plan))
 	}
-	if got, want := fmt.Sprintf("%.8x", sum.Sum(nil)), "ce8bb3eabed11239"; got != want {
+	if got, want := fmt.Sprintf("%.8x", sum.Sum(nil)), "61940c9bbb110c73"; got != want {
 		t.Errorf("the plans have the digest %s, want %s", got, want)
 	}
 }

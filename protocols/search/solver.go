@@ -28,6 +28,7 @@ type solver struct {
 
 type solution struct {
 	worth float64
+	hope  float64 // stands for the worth where it is higher
 	depth int
 	// copies is the best gathering so far, and gathered the worth that comes of it.
 	copies   int
@@ -64,14 +65,14 @@ func (s *solver) worth(b *block, depth int) float64 {
 	}
 	known, seen := s.blocks[b.key]
 	if seen && known.depth >= depth {
-		return known.worth
+		return max(known.worth, known.hope)
 	}
 	if depth > 0 && s.spent() {
 		return s.worth(b, 0)
 	}
 	if !seen {
 		s.work += len(b.chances)
-		known.worth = max(0, b.breeding())
+		known.worth, known.hope = max(0, b.breeding()), hope(b)
 	}
 	// A block that is nearly pure has nothing to gain.
 	if float64(b.open+b.held)-known.worth > 1e-3 {
@@ -88,7 +89,7 @@ func (s *solver) worth(b *block, depth int) float64 {
 	if len(s.blocks) < maxSolutions || depth > 0 {
 		s.blocks[b.key] = known
 	}
-	return known.worth
+	return max(known.worth, known.hope)
 }
 
 // deepen looks for ever better ways to gather the block, while work is left.

@@ -6,7 +6,9 @@ package tree
 import (
 	"errors"
 	"fmt"
-	"regexp"
+	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // Limits of a plan. They bound the time and memory of a forecast, which lists
@@ -86,7 +88,11 @@ func (p *Plan) Level(i int) int { return p.levels[i] }
 // Root returns the first node of routine i.
 func (p *Plan) Root(i int) *Node { return p.roots[i] }
 
-var routineName = regexp.MustCompile(`^[\pL\pN_.-]{1,40}$`)
+func isName(text string) bool {
+	return text != "" && utf8.RuneCountInString(text) <= 40 && !strings.ContainsFunc(text, func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsNumber(r) && !strings.ContainsRune("_.-", r)
+	})
+}
 
 // New checks the routines, which it keeps, and compiles them.
 func New(routines []Routine) (*Plan, error) {
@@ -103,7 +109,7 @@ func New(routines []Routine) (*Plan, error) {
 	for i, r := range routines {
 		_, taken := c.index[r.Name]
 		switch {
-		case !routineName.MatchString(r.Name):
+		case !isName(r.Name):
 			return nil, fmt.Errorf("routine %d is named %.40q: use 1 to 40 letters, digits, dots, hyphens and underscores", i, r.Name)
 		case taken:
 			return nil, fmt.Errorf("two routines are named %s", r.Name)

@@ -74,7 +74,7 @@ func fitPlan(p *tree.Plan, in Input) branching {
 		information[places[s]] += bits
 	}
 
-	shortfall := 0.0 // apart from that on those strings
+	var shortfall, demand float64 // apart from those strings'
 	for i, r := range p.Routines() {
 		input := b.forecast.Routines[i]
 		if in.Pairs > 0 {
@@ -88,6 +88,7 @@ func fitPlan(p *tree.Plan, in Input) branching {
 			}
 			b.finishes[i] = a.fit(input.Worth, Input{State: input.State(), Pairs: in.Pairs * input.Flow, Decoder: in.Decoder})
 			shortfall += input.Flow * b.finishes[i].prediction.shortfall
+			demand += input.Flow * b.finishes[i].prediction.demand
 		}
 		for n := range p.Root(i).All() {
 			at := b.forecast.Nodes[n.ID]
@@ -102,6 +103,7 @@ func fitPlan(p *tree.Plan, in Input) branching {
 	}
 	b.prediction = pure(b.forecast.Yield, in, information...)
 	b.prediction.shortfall += shortfall
+	b.prediction.demand += demand
 	return b
 }
 
