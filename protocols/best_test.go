@@ -59,10 +59,15 @@ func TestBestBeatsTheKnownYields(t *testing.T) {
 
 func TestBestIsBetweenEveryStageAndTheBound(t *testing.T) {
 	states := []bell.State{{I: 0.01, X: 0.96, Y: 0.02, Z: 0.01}, {I: 0.7, Z: 0.3}, bell.Werner(0.4)}
+	if longTests() {
+		for _, fidelity := range []float64{0.6, 0.625, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95} {
+			states = append(states, bell.Werner(fidelity))
+		}
+	}
 	for coins := rand.New(rand.NewPCG(5, 6)); longTests() && len(states) < 40; {
 		w := [4]float64{coins.Float64(), coins.Float64(), coins.Float64(), coins.Float64()}
 		w[coins.IntN(4)] += 12 * coins.Float64() * coins.Float64()
-		states = append(states, bell.FromWeights(w), bell.Werner(0.5+coins.Float64()/2))
+		states = append(states, bell.FromWeights(w))
 	}
 	for _, s := range states {
 		best := limitOf(t, "best", s).Yield

@@ -105,6 +105,18 @@ func TestVersion1(t *testing.T) {
 	}
 }
 
+// docs/plans.md derives this yield by hand.
+func TestShortPlan(t *testing.T) {
+	p, err := plan.Load("../../docs/short-plan.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := 0.0300986*(0.655723*(5-2.756977)+0.344277*(2-0.929415))/2 + 0.0348235*0.258133
+	if got := p.Yield(bell.Werner(0.7)); math.Abs(got-want) > 1e-7 {
+		t.Errorf("the yield is %v, want %v", got, want)
+	}
+}
+
 func TestIllegalPlans(t *testing.T) {
 	afterZZ := func(step string, more ...string) string {
 		return onBlocks(3, "{'do':'bpm','check':'ZZI','even':DROP,'odd':"+step+"}", more...)
