@@ -97,8 +97,8 @@ func addTrialFlags(cmd *cobra.Command, pairs, trials int) *trialFlags {
 	flags := cmd.Flags()
 	flags.Var((*count)(&f.Pairs), "pairs", "input pairs in a trial: 65536, 2^16 or 1e6")
 	flags.Var((*count)(&f.Trials), "trials", "number of trials")
-	flags.Uint64Var(&f.Seed, "seed", 0, "fixes the result (default: one is drawn and printed)")
-	flags.IntVar(&f.Workers, "workers", 0, "trials that run at once (default: one for each core)")
+	flags.Var(natural(&f.Seed), "seed", "fixes the result (default: one is drawn and printed)")
+	flags.Var(natural(&f.Workers), "workers", "trials that run at once (default: one for each core)")
 	flags.Var((*decimal)(&f.Failure), "failure", "chance that a trial may deliver any pair that is not Φ+")
 	flags.StringVar((*string)(&f.Backend), "backend", string(sim.Frame), "what holds the pairs: frame (error bits) or tableau (qubits)")
 	flags.StringVar((*string)(&f.Decoder), "decoder", string(sim.Interactive), "interactive, or ideal: a yardstick that sees the errors")
@@ -159,6 +159,27 @@ func parseCount(text string) (int, error) {
 		return 0, errors.New("give a whole number from 1 up, such as 65536, 2^16 or 1e6")
 	}
 	return int(x), nil
+}
+
+// natural returns a flag for a whole number from 0 up. The flag package's own
+// would read the seed 010 of a padded job number as 8, and refuse 008.
+func natural[T int | uint64](to *T) naturalValue[T] { return naturalValue[T]{to} }
+
+type naturalValue[T int | uint64] struct{ to *T }
+
+func (v naturalValue[T]) Type() string   { return "int" }
+func (v naturalValue[T]) String() string { return fmt.Sprint(*v.to) }
+
+func (v naturalValue[T]) Set(text string) error {
+	n, err := strconv.ParseUint(strings.TrimSpace(text), 10, 64)
+	switch {
+	case errors.Is(err, strconv.ErrSyntax):
+		return errors.New("give a whole number from 0 up, in decimal digits")
+	case err != nil || T(n) < 0 || uint64(T(n)) != n:
+		return errors.New("that is too large: give a smaller number")
+	}
+	*v.to = T(n)
+	return nil
 }
 
 // A decimal is a flag for a finite number.

@@ -62,7 +62,7 @@ func (f *circuitFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.out, "out", "", "write to this `file` (default: standard output)")
 	f.shots = 1
 	cmd.Flags().Var(&f.shots, "shots", "number of shots: 1000000, 2^20 or 1e6")
-	cmd.Flags().Uint64Var(&f.seed, "seed", 0, "seed that fixes the shots (default: drawn at random)")
+	cmd.Flags().Var(natural(&f.seed), "seed", "seed that fixes the shots (default: drawn at random)")
 	resultFormatFlag(cmd, &f.format, "out_format", "the output")
 }
 

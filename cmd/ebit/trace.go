@@ -31,15 +31,14 @@ same flags and seed, it is a trial of "ebit run".`,
 	format := cmd.Flags().String("format", "text", "text, jsonl or stim")
 	asJSON := cmd.Flags().Bool("json", false, "the same as --format jsonl")
 	operations := cmd.Flags().Bool("operations", false, "show every gate, check and correction in the text (default: up to 16 pairs)")
-	index := cmd.Flags().Int("trial", 0, "which of the seed's trials to show, from 0")
+	var index int
+	cmd.Flags().Var(natural(&index), "trial", "which of the seed's trials to show, from 0")
 	completeWith(cmd, "format", "text", "jsonl", "stim")
 	cmd.MarkFlagsMutuallyExclusive("format", "json")
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		options := sim.TraceOptions{Index: *index}
+		options := sim.TraceOptions{Index: index}
 		switch {
-		case *index < 0:
-			return badInputf("--trial %d: trials are numbered from 0", *index)
 		case flags.Trials != 1:
 			return badInputf("a trace shows one trial: leave out --trials, and choose one with --trial")
 		case *asJSON || *format == "jsonl":
