@@ -124,8 +124,10 @@ func (f *trialFlags) prepare() (*sim.Simulation, error) {
 	if !f.cmd.Flags().Changed("seed") {
 		f.Seed = drawSeed()
 	}
-	s, err := sim.Prepare(f.Config)
-	return s, preparationError(err)
+	return unlessInterrupted(f.cmd.Context(), func() (*sim.Simulation, error) {
+		s, err := sim.Prepare(f.Config)
+		return s, preparationError(err)
+	})
 }
 
 // drawSeed returns a seed that is short to type, and exact in any JSON reader.

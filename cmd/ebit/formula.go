@@ -38,17 +38,17 @@ upper bound 1 − h(F) on the yield of any protocol.`,
 		if err != nil {
 			return badInput(err)
 		}
-		var answer interface{ sheet() *sheet }
-		switch {
-		case !*threshold:
-			answer, err = predictYield(pipeline, states, in)
-		case states.given() || in.Partner != (bell.State{}):
-			err = badInputf("--threshold tries every Werner state: leave out --fidelity and --state, and --partner")
-		default:
-			answer, err = findThreshold(pipeline, in)
+		if *threshold && (states.given() || in.Partner != (bell.State{})) {
+			return badInputf("--threshold tries every Werner state: leave out --fidelity and --state, and --partner")
 		}
+		answer, err := unlessInterrupted(cmd.Context(), func() (interface{ sheet() *sheet }, error) {
+			if *threshold {
+				return findThreshold(pipeline, in)
+			}
+			return predictYield(pipeline, states, in)
+		})
 		switch {
-		case errors.As(err, new(inputError)):
+		case answer == nil || errors.As(err, new(inputError)):
 			return err
 		case *asJSON:
 			return errors.Join(err, writeJSON(cmd.OutOrStdout(), answer))

@@ -99,6 +99,10 @@ func (f *circuitFlags) read(cmd *cobra.Command) (*circuit.Circuit, error) {
 	if !cmd.Flags().Changed("seed") {
 		f.seed = drawSeed()
 	}
+	return unlessInterrupted(cmd.Context(), func() (*circuit.Circuit, error) { return f.parse(cmd.ErrOrStderr()) })
+}
+
+func (f *circuitFlags) parse(warnings io.Writer) (*circuit.Circuit, error) {
 	in, name := os.Stdin, cmp.Or(f.in, "standard input")
 	if f.in != "" {
 		var err error
@@ -114,7 +118,7 @@ func (f *circuitFlags) read(cmd *cobra.Command) (*circuit.Circuit, error) {
 		return nil, badInputf("%s: %w", name, err)
 	}
 	if c.Size().Operations == 0 {
-		fmt.Fprintf(cmd.ErrOrStderr(), "ebit: warning: %s holds no instructions\n", name)
+		fmt.Fprintf(warnings, "ebit: warning: %s holds no instructions\n", name)
 	}
 	return c, nil
 }

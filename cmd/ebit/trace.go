@@ -1,9 +1,6 @@
 package main
 
 import (
-	"context"
-	"errors"
-
 	"github.com/spf13/cobra"
 
 	"example.com/ebit/sim"
@@ -58,14 +55,6 @@ same flags and seed, it is a trial of "ebit run".`,
 		return whyStopped(err)
 	}
 	return cmd
-}
-
-// whyStopped puts Ctrl-C in the user's words.
-func whyStopped(err error) error {
-	if errors.Is(err, context.Canceled) {
-		return errors.New("interrupted before the end of the trial")
-	}
-	return err
 }
 
 // addOneTrialFlags adds the flags of run. Those about many trials stay valid,
