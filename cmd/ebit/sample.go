@@ -96,6 +96,12 @@ func noCircuitArgument(_ *cobra.Command, args []string) error {
 
 // read parses the circuit, and draws a seed if none was given.
 func (f *circuitFlags) read(cmd *cobra.Command) (*circuit.Circuit, error) {
+	for _, name := range []string{"in", "out", "obs_out"} {
+		// An unset shell variable must not send the shots elsewhere, or lose them.
+		if cmd.Flags().Changed(name) && cmd.Flag(name).Value.String() == "" {
+			return nil, badInputf("--%s is empty: name a file, or leave it out", name)
+		}
+	}
 	if !cmd.Flags().Changed("seed") {
 		f.seed = drawSeed()
 	}
