@@ -74,6 +74,23 @@ func TestTargetOutOfReach(t *testing.T) {
 	}
 }
 
+// Only noise or the protocol may be blamed for a miss, and not a limit on the rounds.
+func TestTargetSaysIfMoreRoundsMightDo(t *testing.T) {
+	in := protocols.Input{State: bell.Werner(0.8), Target: 0.999999}
+	for text, want := range map[string]string{"bbpssw": "still rises", "dejmps:rounds=2": "leave one out"} {
+		if _, err := prepare(text, in); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", text, err, want)
+		}
+	}
+	if _, err := prepare("bbpssw:rounds=30+bbpssw", in); err != nil {
+		t.Error(err)
+	}
+	in.Noise.Gate = 0.01
+	if _, err := prepare("dejmps", in); err == nil || !strings.HasSuffix(err.Error(), "by dejmps:rounds=13") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestPublishedYields(t *testing.T) {
 	for _, c := range []struct {
 		text            string

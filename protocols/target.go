@@ -14,11 +14,14 @@ type OutOfReachError struct {
 	// Closest has the highest fidelity that the pipeline can reach, to about
 	// nine digits, in the fewest rounds.
 	Closest Protocol
+
+	// remedy is set if more rounds than were tried might reach the target.
+	remedy string
 }
 
 func (e *OutOfReachError) Error() string {
-	return fmt.Sprintf("the fidelity %v is out of reach: the highest that can be reached is %.9g, by %v",
-		e.Target, e.Closest.prediction.Output.I, e.Closest)
+	return joinGiven(". ", fmt.Sprintf("the fidelity %v is out of reach: the highest that can be reached is %.9g, by %v",
+		e.Target, e.Closest.prediction.Output.I, e.Closest), e.remedy)
 }
 
 // reach returns the protocol that meets the input's target in the fewest rounds.
@@ -29,7 +32,8 @@ func (p Pipeline) reach(in Input) (Protocol, error) {
 		return Protocol{}, err
 	}
 	var closest Protocol
-	for _, choice := range specs[open].choices() {
+	choices, rising := specs[open].choices(), false
+	for _, choice := range choices {
 		specs[open] = choice
 		c := chooser{in: in}
 		if err := c.extend(start(in), specs); err != nil {
@@ -43,10 +47,19 @@ func (p Pipeline) reach(in Input) (Protocol, error) {
 		case got.Output.I >= in.Target-rounding:
 			return c.best, nil
 		case closest.specs == nil || beats(got.Output.I, closest.prediction.Output.I):
-			closest = c.best
+			closest, rising = c.best, true
+		default:
+			rising = false
 		}
 	}
-	return Protocol{}, &OutOfReachError{in.Target, closest}
+	missed := &OutOfReachError{Target: in.Target, Closest: closest}
+	switch {
+	case len(choices) == 1:
+		missed.remedy = "Every stage has its number of rounds: leave one out, and the target chooses it"
+	case rising:
+		missed.remedy = "The fidelity still rises there, but a stage takes no more rounds: to go on, repeat the stage after a +"
+	}
+	return Protocol{}, missed
 }
 
 // openRounds returns the stage whose rounds a target chooses: the one with
