@@ -91,6 +91,28 @@ func TestTargetSaysIfMoreRoundsMightDo(t *testing.T) {
 	}
 }
 
+func TestUnusedPartnerIsNoted(t *testing.T) {
+	in := protocols.Input{State: bell.Werner(0.9), Partner: bell.Werner(0.6)}
+	for text, unused := range map[string]bool{"dejmps:rounds=auto+vv": true, "pump:rounds=0+dejmps": true, "dejmps+dejmps:rounds=0": false} {
+		if p, err := prepare(text, in); err != nil || strings.Contains(p.Predict().Notes, "no partner") != unused {
+			t.Errorf("%s: got %q, %v", text, p.Predict().Notes, err)
+		}
+	}
+}
+
+func TestAutoWithTooFewPairs(t *testing.T) {
+	const text = "recurrence:rounds=auto+breeding"
+	in := protocols.Input{State: bell.Werner(0.6), Pairs: 256, Decoder: decode.New(), Failure: 1e-3}
+	if p, err := prepare(text, in); err != nil || !strings.Contains(p.Predict().Notes, "use up the pairs") {
+		t.Errorf("%v: got %q, %v", p, p.Predict().Notes, err)
+	}
+	// No choice delivers anything, but some would from more pairs.
+	in.State, in.NoPool = bell.Werner(0.51), true
+	if p, err := prepare(text, in); err != nil || p.Predict().Yield <= 0 {
+		t.Errorf("%v: the limit is %v, %v", p, p.Predict().Yield, err)
+	}
+}
+
 func TestPublishedYields(t *testing.T) {
 	for _, c := range []struct {
 		text            string

@@ -61,7 +61,20 @@ func (p Pipeline) Prepare(in Input) (Protocol, error) {
 	if err == nil && c.best.specs == nil {
 		err = c.refusal
 	}
+	if err == nil && c.choosing && in.Pairs > 0 && c.best.lastStageShare()*in.Pairs < 1 {
+		c.best.prediction.Notes = joinGiven("\n", c.best.prediction.Notes, fmt.Sprintf(
+			"At n = %.0f, auto finds nothing better than to use up the pairs before the last stage, which then spends no ebit.", in.Pairs))
+	}
 	return c.best, err
+}
+
+// lastStageShare returns the pairs that reach the last stage, for each input pair.
+func (p Protocol) lastStageShare() float64 {
+	share := 1.0
+	for _, stage := range p.stages[:len(p.stages)-1] {
+		share *= stage.Predict().Yield
+	}
+	return share
 }
 
 // start returns the protocol of no stage.
@@ -128,7 +141,13 @@ func (c *chooser) consider(p Protocol) error {
 	if c.choosing && !p.prediction.Pure {
 		return errors.New("auto chooses by the yield of pure pairs: give a number or a target fidelity, or end the protocol with a stage such as +adaptive")
 	}
-	if c.best.specs == nil || beats(p.prediction.expected(), c.best.prediction.expected()) {
+	mine, best := p.prediction.expected(), c.best.prediction.expected()
+	const hardlyAny = 0.01 // pairs
+	if n := c.in.Pairs; n > 0 && min(mine, best) >= 0 && max(mine, best)*n < hardlyAny {
+		// Neither delivers at this size, so the limits decide.
+		mine, best = p.prediction.Yield, c.best.prediction.Yield
+	}
+	if c.best.specs == nil || beats(mine, best) {
 		c.best = p
 	}
 	return nil
@@ -160,11 +179,17 @@ func (p Protocol) then(s spec, stage Stage, in Input) Protocol {
 	if in.Noise != (Noise{}) && !s.kind.noisy() {
 		next.Perfect = s.kind.name
 	}
+	if in.unequal() && s.values[roundsOption.Name] == "0" {
+		next.Notes = "With rounds=0 the first stage uses no partner: every input pair is in the first state."
+	}
 	next.Perfect = joinGiven(", ", p.prediction.Perfect, next.Perfect)
 	next.Notes = joinGiven("\n", p.prediction.Notes, next.Notes)
 	next.correlated = next.correlated || p.prediction.correlated
 	next.Yield *= p.prediction.Yield
 	next.shortfall *= p.prediction.Yield
+	if next.Yield == 0 {
+		next.Yield = 0 // not −0, if no pair reaches a stage whose yield is negative
+	}
 	return Protocol{append(slices.Clip(p.specs), s), append(slices.Clip(p.stages), stage), next}
 }
 

@@ -123,7 +123,7 @@ func (a yieldAnswer) sheet() *sheet {
 	s.rowf("upper bound", "%.9g, in pure pairs by any protocol", a.UpperBound)
 	s.caveats(a.Perfect, a.Notes)
 	if a.Pure && a.Yield <= 0 {
-		s.remark(thresholdAdvice(a.State))
+		s.remark(limitAdvice(a.Protocol, a.State, a.Partner))
 	}
 	return s
 }

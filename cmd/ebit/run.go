@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -103,15 +104,29 @@ func runAdvice(r sim.Result) string {
 	case !r.Pure:
 		return "The yield is not positive: no block of these pairs can pass the checks."
 	case r.AsymptoticYield <= 0:
-		return thresholdAdvice(r.State)
-	case r.Delivered == 0 && r.Notes != "":
-		return "The yield is not positive at this size, though it is in the limit."
+		return limitAdvice(r.Protocol, r.State, r.Partner)
+	case r.Delivered == 0 && r.Notes != "": // the notes say what else would help
+		return "The yield is not positive at this size, though it is in the limit. Recurrence alone\n" +
+			"delivers noisy pairs from as few as two: --protocol recurrence:rounds=1"
 	}
 	return "The yield is not positive at this size, though it is in the limit. Use more pairs, or\n" +
 		"recurrence alone, which needs no ebits: --protocol recurrence:rounds=1"
 }
 
-// thresholdAdvice explains an asymptotic yield that is not positive.
+// limitAdvice explains an asymptotic yield that is not positive. The protocol
+// has every option spelled out.
+func limitAdvice(protocol string, state, partner bell.State) string {
+	if formula.UpperBound(partner) > formula.UpperBound(state) {
+		state = partner
+	}
+	if formula.UpperBound(state) > 0 && strings.Contains(protocol, "+") {
+		return "The yield is not positive: the earlier stages leave the pairs too noisy for the last.\n" +
+			"Try recurrence:rounds=auto for them. If that fails too, it needs better pairs or less noise."
+	}
+	return thresholdAdvice(state)
+}
+
+// thresholdAdvice explains why a single stage has no positive yield on a state.
 func thresholdAdvice(s bell.State) string {
 	if formula.UpperBound(s) <= 0 {
 		return "The yield is not positive. No weight is above 1/2, so this state is not entangled:\n" +
