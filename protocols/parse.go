@@ -1,6 +1,7 @@
 package protocols
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -25,6 +26,9 @@ type spec struct {
 func Parse(text string) (Pipeline, error) {
 	if strings.Count(text, "+") >= maxStages {
 		return Pipeline{}, fmt.Errorf("the protocol has more than %d stages: repeat a stage with its option rounds", maxStages)
+	}
+	if strings.Contains(text, "=+") || strings.Contains(text, ",+") {
+		return Pipeline{}, errors.New("a + joins two stages, so a value cannot begin with one: leave the sign out, as in code:checks=XXXX,ZZZZ")
 	}
 	var p Pipeline
 	for part := range strings.SplitSeq(text, "+") {
