@@ -42,7 +42,7 @@ func (f selfFunded) sizeNeeded(in Input) string {
 	_, power := math.Frexp(in.Pairs)
 	for ; power <= 30; power++ {
 		if f.plan(math.Ldexp(1, power), in.Failure, in.Decoder).first > 0 {
-			return fmt.Sprintf("With no pool, breeding does not pay at n = %.0f: it needs about 2^%d pairs. %s", in.Pairs, power, instead)
+			return fmt.Sprintf("With no pool, breeding does not pay on an input of n = %.0f to this stage: it needs about 2^%d pairs. %s", in.Pairs, power, instead)
 		}
 	}
 	return "With no pool, breeding pays at no size for this state. " + instead

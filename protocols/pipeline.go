@@ -61,7 +61,8 @@ func (p Pipeline) Prepare(in Input) (Protocol, error) {
 	if err == nil && c.best.specs == nil {
 		err = c.refusal
 	}
-	if err == nil && c.choosing && in.Pairs > 0 && c.best.lastStageShare()*in.Pairs < 1 {
+	roundsChosen := slices.ContainsFunc(p.specs[:len(p.specs)-1], spec.autoRounds)
+	if err == nil && roundsChosen && in.Pairs > 0 && c.best.lastStageShare()*in.Pairs < 1 {
 		c.best.prediction.Notes = joinGiven("\n", c.best.prediction.Notes, fmt.Sprintf(
 			"At n = %.0f, auto finds nothing better than to use up the pairs before the last stage, which then spends no ebit.", in.Pairs))
 	}
@@ -155,6 +156,8 @@ func (c *chooser) consider(p Protocol) error {
 
 // expected estimates the yield at the input's size.
 func (p Prediction) expected() float64 { return p.Yield - p.shortfall }
+
+func (s spec) autoRounds() bool { return s.values[roundsOption.Name] == auto }
 
 // choices returns s with every combination of values in place of "auto".
 func (s spec) choices() []spec {

@@ -66,9 +66,8 @@ func (p Pipeline) reach(in Input) (Protocol, error) {
 // rounds=auto, or else the last whose rounds were left out, which it makes auto.
 // If there is neither, the target only checks the pipeline, and any stage will do.
 func openRounds(specs []spec) (int, error) {
-	isAuto := func(s spec) bool { return s.values[roundsOption.Name] == auto }
-	if i := slices.IndexFunc(specs, isAuto); i >= 0 {
-		if slices.ContainsFunc(specs[i+1:], isAuto) {
+	if i := slices.IndexFunc(specs, spec.autoRounds); i >= 0 {
+		if slices.ContainsFunc(specs[i+1:], spec.autoRounds) {
 			return 0, errors.New("a target fidelity chooses the rounds of one stage: give numbers to the others")
 		}
 		return i, nil

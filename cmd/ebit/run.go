@@ -95,6 +95,7 @@ func runSheet(r sim.Result) *sheet {
 
 // runAdvice says what to do about a yield that is not positive.
 func runAdvice(r sim.Result) string {
+	const recurrenceAlone = "recurrence alone, which needs no ebits: --protocol recurrence:rounds=1"
 	switch {
 	case r.Yield.Mean > 0:
 		return ""
@@ -103,14 +104,14 @@ func runAdvice(r sim.Result) string {
 			"Use more pairs, or fewer rounds of recurrence.", 1/r.AsymptoticYield)
 	case !r.Pure:
 		return "The yield is not positive: no block of these pairs can pass the checks."
+	case r.AsymptoticYield == 0 && r.Rounds == 0 && r.Delivered == 0 && formula.UpperBound(r.State) > 0:
+		return "The yield is not positive at this size, so nothing was tried. Use more pairs, or\n" + recurrenceAlone
 	case r.AsymptoticYield <= 0:
 		return limitAdvice(r.Protocol, r.State, r.Partner)
-	case r.Delivered == 0 && r.Notes != "": // the notes say what else would help
-		return "The yield is not positive at this size, though it is in the limit. Recurrence alone\n" +
-			"delivers noisy pairs from as few as two: --protocol recurrence:rounds=1"
+	case strings.Contains(r.Protocol, "hashing"): // more pairs may be beyond its decoder
+		return "The yield is not positive at this size, though it is in the limit. For noisy pairs, use\n" + recurrenceAlone
 	}
-	return "The yield is not positive at this size, though it is in the limit. Use more pairs, or\n" +
-		"recurrence alone, which needs no ebits: --protocol recurrence:rounds=1"
+	return "The yield is not positive at this size, though it is in the limit. Use more pairs, or\n" + recurrenceAlone
 }
 
 // limitAdvice explains an asymptotic yield that is not positive. The protocol
