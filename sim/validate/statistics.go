@@ -44,12 +44,13 @@ func powerLaw(x, y, stderr []float64) (exponent, exponentErr float64) {
 	for i := range x {
 		// A value within its error bar of zero says little, and gets little weight.
 		value := max(y[i], stderr[i])
-		logX[i], logY[i], weights[i] = math.Log(x[i]), math.Log(value), math.Pow(value/stderr[i], 2)
+		precision := value / stderr[i]
+		logX[i], logY[i], weights[i] = math.Log(x[i]), math.Log(value), precision*precision
 	}
 	_, exponent = stat.LinearRegression(logX, logY, weights, false)
 	centre, information := stat.Mean(logX, weights), 0.0
 	for i, w := range weights {
-		information += w * math.Pow(logX[i]-centre, 2)
+		information += w * (logX[i] - centre) * (logX[i] - centre)
 	}
 	return exponent, 1 / math.Sqrt(information)
 }
