@@ -34,8 +34,8 @@ yield and the output of --protocol on that state.`,
 	flags.Var((*decimal)(&o.FalseAlarm), "false-alarm", "chance that a correct simulator fails the whole suite")
 	flags.Var((*count)(&o.Pairs), "pairs", "input pairs in a trial; the formulas are limits, so keep it large")
 	flags.Var((*count)(&o.Trials), "trials", "trials for each comparison")
-	flags.Uint64Var(&o.Seed, "seed", 0, "fixes the result (default: one is drawn and printed)")
-	flags.IntVar(&o.Workers, "workers", 0, "trials that run at once (default: one for each core)")
+	flags.Var(natural(&o.Seed), "seed", "fixes the result (default: one is drawn and printed)")
+	flags.Var(natural(&o.Workers), "workers", "trials that run at once (default: one for each core)")
 	asJSON := flags.Bool("json", false, "print the report as JSON")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		if flags.Changed("protocol") || states.given() || hardware.noise != (protocols.Noise{}) || flags.Changed("partner") {
