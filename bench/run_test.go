@@ -45,49 +45,57 @@ func BenchmarkRun(b *testing.B) {
 	b.ReportMetric(adaptive/unit, "adaptive-units")
 }
 
-// nanosPerPair times trials on about 2^26 pairs in all, by the clock.
-func nanosPerPair(b *testing.B, protocol string, pairs, workers int) float64 {
-	total := 1 << 26
-	if protocol != "adaptive" {
-		total <<= 6
-	}
-	r, err := sim.Run(b.Context(), sim.Config{
-		Protocol: protocol, State: bell.Werner(0.85), Pairs: pairs, Trials: total / pairs, Workers: workers,
-	})
+// scaled holds the runs whose scaling is measured. Each takes some tenths of a second at n = 2^20.
+var scaled = []sim.Config{
+	{Protocol: "dejmps:rounds=4", State: bell.Werner(0.85), Trials: 1000},
+	{Protocol: "adaptive", State: bell.Werner(0.85), Trials: 20},
+}
+
+// nanosPerPair times a run by the clock.
+func nanosPerPair(b *testing.B, c sim.Config, pairs, workers int) float64 {
+	c.Pairs, c.Workers = pairs, workers
+	r, err := sim.Run(b.Context(), c)
 	if err != nil {
 		b.Fatal(err)
 	}
 	return r.Timing.NanosecondsPerPair
 }
 
-var scaledProtocols = []string{"dejmps:rounds=4", "adaptive"}
+// compareRuns reports the least time of one run over that of another, in three turns each.
+func compareRuns(b *testing.B, unit string, over, under func() float64) {
+	top, bottom := math.Inf(1), math.Inf(1)
+	for b.Loop() {
+		for range 3 {
+			top, bottom = min(top, over()), min(bottom, under())
+		}
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(top/bottom, unit)
+}
 
-// BenchmarkTenTimesThePairs gives the time for each pair at 10n over that at n.
+// BenchmarkTenTimesThePairs gives the time for each pair at 10n over that at n,
+// with the same number of trials. The target is at most 1.5.
 func BenchmarkTenTimesThePairs(b *testing.B) {
-	for _, protocol := range scaledProtocols {
+	for _, c := range scaled {
 		for _, power := range []int{17, 20} {
-			b.Run(fmt.Sprintf("%s/n=2^%d", protocol, power), func(b *testing.B) {
-				var small, large float64
-				for b.Loop() {
-					small += nanosPerPair(b, protocol, 1<<power, 1)
-					large += nanosPerPair(b, protocol, 10<<power, 1)
-				}
-				b.ReportMetric(large/small, "×time/pair")
+			b.Run(fmt.Sprintf("%s/n=2^%d", c.Protocol, power), func(b *testing.B) {
+				compareRuns(b, "×time/pair",
+					func() float64 { return nanosPerPair(b, c, 10<<power, 1) },
+					func() float64 { return nanosPerPair(b, c, 1<<power, 1) })
 			})
 		}
 	}
 }
 
-// BenchmarkTwoWorkers gives the speed of two workers over that of one, at n = 2^20.
+// BenchmarkTwoWorkers gives the speed of two workers over that of one, at
+// n = 2^20. The target is at least 1.8.
 func BenchmarkTwoWorkers(b *testing.B) {
-	for _, protocol := range scaledProtocols {
-		b.Run(protocol, func(b *testing.B) {
-			var one, two float64
-			for b.Loop() {
-				one += nanosPerPair(b, protocol, 1<<20, 1)
-				two += nanosPerPair(b, protocol, 1<<20, 2)
-			}
-			b.ReportMetric(one/two, "×one")
+	for _, c := range scaled {
+		c.Trials *= 5
+		b.Run(c.Protocol, func(b *testing.B) {
+			compareRuns(b, "×one",
+				func() float64 { return nanosPerPair(b, c, 1<<20, 1) },
+				func() float64 { return nanosPerPair(b, c, 1<<20, 2) })
 		})
 	}
 }
