@@ -20,8 +20,8 @@ type Register int32
 //
 // Only AEM and BPM return an error. A mistake in any other call makes that
 // call and all later ones do nothing, and the next AEM or BPM reports it.
-// A lab keeps none of its arguments, and the caller owns what it returns.
-// A Lab is not safe for concurrent use.
+// A lab keeps none of its arguments, and the caller owns what it returns until
+// the trial ends. A Lab is not safe for concurrent use.
 type Lab interface {
 	// Len returns the number of pairs in r.
 	Len(r Register) int

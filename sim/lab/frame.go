@@ -1,6 +1,8 @@
 package lab
 
 import (
+	"errors"
+
 	"example.com/ebit/protocols"
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/tableau/bitvec"
@@ -19,7 +21,7 @@ var _ Transparent = (*Frame)(nil)
 // Load implements [Lab].
 func (f *Frame) Load(x, z bitvec.Vector) protocols.Register {
 	for _, e := range f.entries {
-		if e.gone == nil {
+		if e.gone == nil || errors.Is(e.gone, protocols.ErrDestroyed) {
 			f.spare.put(e.pairs)
 		}
 	}
@@ -147,8 +149,7 @@ func (f *Frame) BPM(r protocols.Register) (bitvec.Vector, error) {
 	if !ok {
 		return bitvec.Vector{}, f.err
 	}
-	defer f.spare.put(e.pairs)
-	return e.pairs.x.Clone(), nil
+	return e.pairs.x, nil // lent until the next Load, so that recurrence allocates no vector
 }
 
 // Discard implements [protocols.Lab].
