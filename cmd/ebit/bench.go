@@ -69,7 +69,7 @@ takes about a minute; Ctrl-C prints the results so far.`,
 	flags := cmd.Flags()
 	flags.StringSliceVar(&config.Kernels, "kernel", config.Kernels, "`names` of the kernels to time")
 	flags.StringSliceVar(&sizes, "size", sizes, "`sizes` of the operands, from 1KiB to 1GiB")
-	flags.IntVar(&config.Samples, "samples", config.Samples, "timings of each case; the table shows the best")
+	flags.Var(natural(&config.Samples), "samples", "timings of each case; the table shows the best")
 	flags.DurationVar(&config.Duration, "duration", config.Duration, "the least length of one timing")
 	flags.StringVar(&format, "format", "table", "table, json or benchstat")
 	flags.BoolVar(&asJSON, "json", false, "the same as --format json")
