@@ -22,7 +22,11 @@ func kinds() []kind {
 		{"shor-smolin", "a repetition code on each block, then breeding", shorSmolinOptions, newShorSmolin},
 		{"maneva-smolin", "the check ZZ…Z on each block, then breeding of the even ones", manevaSmolinOptions, newManevaSmolin},
 		{"leung-shor", "XXXX and ZZZZ on blocks of four, then breeding of the even ones", nil, newLeungShor},
-	}, noisyKinds(), planKinds())
+	}, noisyKinds(), []kind{
+		{"four-pair", "recurrence, then ZZZZ and XXXX on four pairs, and VV on what either outcome leaves", fourPairOptions(), newFourPair},
+		{"plan", "a branching plan from a file, as ebit search saves it", []option{planFileOption}, newPlanFromFile},
+		{"best", "the best that a search for plans or any other stage offers for the state", nil, newBest},
+	})
 }
 
 // noisyKinds returns the rows for the recurrence and code stages. They alone

@@ -15,8 +15,8 @@ import (
 	"example.com/ebit/sim"
 )
 
-// MaxPoints limits the size of a sweep's grid.
-const MaxPoints = 1_000_000
+// maxPoints limits the size of a sweep's grid.
+const maxPoints = 1_000_000
 
 // A Sweep is a grid of simulations, with a point for every combination of its
 // lists. Protocols, States, Pairs and Stop.Trials are required.
@@ -129,8 +129,8 @@ func (s *Sweep) check() error {
 	switch {
 	case points == 0:
 		return inputErrorf("the grid is empty: give at least one protocol, one state and one number of pairs")
-	case points > MaxPoints:
-		return inputErrorf("the grid has %.0f points: give at most %d in one sweep", points, MaxPoints)
+	case points > maxPoints:
+		return inputErrorf("the grid has %.0f points: give at most %d in one sweep", points, maxPoints)
 	case slices.Min(s.Pairs) < 1:
 		return inputErrorf("%d pairs: give at least 1", slices.Min(s.Pairs))
 	case s.Stop.Trials < 1 || s.Stop.Failures < 0:

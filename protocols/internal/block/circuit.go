@@ -1,5 +1,9 @@
 // Package block turns commuting checks on a block of pairs into bilateral gates
 // and BPMs, and works out exactly what those make of errors and faults.
+//
+// Its circuits are the ones that a laboratory would run, since the faults depend
+// on them. Package tree also turns checks into gates, but perfect ones, on blocks
+// that fit a word.
 package block
 
 import (
