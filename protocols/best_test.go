@@ -181,3 +181,10 @@ func TestResultsNameTheirPlan(t *testing.T) {
 		t.Errorf("the old name on the new file gives %v", err)
 	}
 }
+
+func TestPlanPathMayHoldADrive(t *testing.T) {
+	const text = `dejmps:rounds=2+plan:file=C:\plans\p.json@0123abcd`
+	if p, err := protocols.Parse(text); err != nil || p.String() != text {
+		t.Errorf("got %v and the error %v", p, err)
+	}
+}

@@ -13,7 +13,7 @@ import (
 // planFileOption spells a file as "path@digest", so that results name the plan
 // that made them, and a study never mixes two plans that had the same path.
 var planFileOption = option{
-	OptionInfo: OptionInfo{"file", "", `a path without ":" or "+"`},
+	OptionInfo: OptionInfo{"file", "", `a path without "+"`},
 	canonical: func(text string) (string, error) {
 		if text == "" {
 			return "", errors.New("give the path of a plan, as in plan:file=plan.json")

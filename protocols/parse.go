@@ -55,6 +55,9 @@ func parseSpec(text string) (spec, error) {
 			fields[0], strings.Join(names, ", "))
 	}
 	s := spec{kind: table[i], values: values{}}
+	if name == "plan" {
+		fields = strings.SplitN(text, ":", 2) // its one option is a path, which may hold a drive
+	}
 	for _, field := range fields[1:] {
 		if err := s.set(field); err != nil {
 			return spec{}, fmt.Errorf("stage %s: %w", name, err)
