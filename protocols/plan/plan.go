@@ -15,6 +15,9 @@ import (
 	"os"
 	"strings"
 
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/internal/tree"
 )
@@ -75,17 +78,29 @@ func Parse(data []byte) (*Plan, error) {
 	if len(data) > maxSize {
 		return nil, fmt.Errorf("a plan has at most %d MiB", maxSize>>20)
 	}
-	data = bytes.TrimPrefix(data, []byte("\uFEFF"))
+	// Windows PowerShell saves a command's output as UTF-16.
+	data, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
+	if err != nil {
+		return nil, err
+	}
 
 	// The header comes first, so that a newer file is not refused for its new fields.
-	var h header
+	var h struct {
+		header
+		Plan header `json:"plan"`
+	}
 	switch err := json.Unmarshal(data, &h); {
 	case err != nil:
 		return nil, locate(err, data)
+	case h.Plan.Format == format:
+		return nil, errors.New(`this is a result with a plan in it: keep only the value of "plan", which is what ebit search --out saves`)
 	case h.Format != format:
 		return nil, fmt.Errorf(`this is not a plan: it lacks "format": %q`, format)
 	case h.Version != version:
 		return nil, fmt.Errorf("the plan has version %d, and this ebit reads version %d", h.Version, version)
+	}
+	if err := checkKeys(data); err != nil {
+		return nil, err
 	}
 	var f file
 	decoder := json.NewDecoder(bytes.NewReader(data))
@@ -97,23 +112,59 @@ func Parse(data []byte) (*Plan, error) {
 	return (*Plan)(p), err
 }
 
+// checkKeys refuses valid JSON in which an object has a key twice, in any letter
+// case. The decoder would silently blend the two values.
+func checkKeys(data []byte) error {
+	var objects []map[string]bool // those that are open; nil for an array
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	for isKey := false; ; {
+		token, err := decoder.Token()
+		if err != nil {
+			return err
+		}
+		switch token {
+		case json.Delim('{'):
+			objects = append(objects, map[string]bool{})
+		case json.Delim('['):
+			objects = append(objects, nil)
+		case json.Delim('}'), json.Delim(']'):
+			objects = objects[:len(objects)-1]
+		}
+		if len(objects) == 0 {
+			return nil
+		}
+		keys := objects[len(objects)-1]
+		if key, ok := token.(string); ok && isKey {
+			if key = strings.ToLower(key); keys[key] {
+				return fmt.Errorf("line %d: the field %.40q stands twice: give it once", lineAt(data, int(decoder.InputOffset())), key)
+			}
+			keys[key], isKey = true, false
+		} else {
+			isKey = keys != nil
+		}
+	}
+}
+
+func lineAt(data []byte, offset int) int {
+	return 1 + bytes.Count(data[:min(offset, len(data))], []byte("\n"))
+}
+
 // locate adds the line to an error of the JSON decoder.
 func locate(err error, data []byte) error {
-	line := func(offset int) int { return 1 + bytes.Count(data[:min(offset, len(data))], []byte("\n")) }
 	if e, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return fmt.Errorf("line %d is not JSON: %w", line(int(e.Offset)), err)
+		return fmt.Errorf("line %d is not JSON: %w", lineAt(data, int(e.Offset)), err)
 	}
 	if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		name := "the plan"
 		if e.Field != "" {
 			name = fmt.Sprintf("%q", e.Field[strings.LastIndex(e.Field, ".")+1:])
 		}
-		return fmt.Errorf("line %d: %s cannot be a JSON %s", line(int(e.Offset)), name, e.Value)
+		return fmt.Errorf("line %d: %s cannot be a JSON %s", lineAt(data, int(e.Offset)), name, e.Value)
 	}
 	// The decoder gives an unknown field no type of error and no offset.
 	if name, ok := strings.CutPrefix(err.Error(), "json: unknown field "); ok {
 		if at := bytes.Index(data, []byte(name)); at >= 0 {
-			return fmt.Errorf("line %d: unknown field %.40s", line(at), name)
+			return fmt.Errorf("line %d: unknown field %.40s", lineAt(data, at), name)
 		}
 	}
 	return err

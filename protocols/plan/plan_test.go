@@ -100,6 +100,13 @@ func TestVersion1(t *testing.T) {
 	if again := mustParse(t, "\uFEFF"+string(saved)+"\r\n"); again.Describe(s) != p.Describe(s) {
 		t.Errorf("saving changed the plan to\n%s", again)
 	}
+	wide := []byte{0xFF, 0xFE}
+	for _, letter := range saved {
+		wide = append(wide, letter, 0)
+	}
+	if again := mustParse(t, string(wide)); again.Describe(s) != p.Describe(s) {
+		t.Errorf("UTF-16 changed the plan to\n%s", again)
+	}
 	if text := p.Describe(bell.State{I: 1}); strings.Contains(text, "NaN") {
 		t.Errorf("branches that cannot happen give\n%s", text)
 	}
@@ -133,6 +140,9 @@ func TestIllegalPlans(t *testing.T) {
 		{strings.Repeat("[", 1e6), "not JSON"},
 		{"[]", "the plan cannot be a JSON array"},
 		{"{}", "not a plan"},
+		{`{"yield":0.1,"plan":` + vv + "}", "a result with a plan in it"},
+		{strings.Replace(vv, `"even"`, `"Odd": {"do": "discard"}, "even"`, 1), `the field "odd" stands twice`},
+		{strings.Replace(vv, `"copies": 2`, `"copies": 2, "copies": 3`, 1), `line 2: the field "copies" stands twice`},
 		{`{"format":"ebit-plan","version":2,"new":1}`, "version 2"},
 		{`{"format":"ebit-plan","version":1}`, "no routine"},
 		{strings.Replace(vv, `"even"`, `"evn"`, 1), `line 4: unknown field "evn"`},
