@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -24,7 +25,8 @@ func newSearchCommand() *cobra.Command {
 		Use:   "search",
 		Short: "Look for a better protocol",
 		Long: `Look for the branching plan with the highest yield on a state, and print it with
-its exact yield in the limit of many pairs. Ctrl-C prints the best plan so far.
+its exact yield in the limit of many pairs. With --time, Ctrl-C prints the best
+plan so far.
 
 A saved plan runs as --protocol plan:file=FILE, and "ebit plan" prints it again.`,
 		Example: `  ebit search --fidelity 0.8 --time 1m --out plan.json
@@ -59,6 +61,9 @@ A saved plan runs as --protocol plan:file=FILE, and "ebit plan" prints it again.
 			options.Progress = func(r search.Result) { fmt.Fprintf(cmd.ErrOrStderr(), "yield so far: %.6g\n", r.Yield) }
 		}
 		found, err := search.Find(cmd.Context(), state, options)
+		if errors.Is(err, context.Canceled) {
+			return errors.New("interrupted before the search had a plan: with --time, it has one within a second")
+		}
 		if err != nil {
 			return err
 		}
