@@ -176,9 +176,8 @@ func (w *builder) open(stages []stage, o *opening, flow float64) *routine {
 	r := w.write(stages[o.rounds].pair.input(), o.copies, flow*stages[o.rounds].kept)
 	for _, s := range slices.Backward(stages[:o.rounds]) {
 		m := round(s.pair)
-		send := m.fates[0].pieces[0].sendAs(r.in, 2)
-		w.targets[send] = r
-		step := &tree.Step{Do: tree.BPM, Check: tree.Pauli(m.v).Text(2), Even: send, Odd: &tree.Step{Do: tree.Discard}}
+		step := m.keepEven(r.in)
+		w.targets[step.Even] = r
 		r = &routine{s.pair.input(), 2, step, r.worth * m.fates[0].chance / 2}
 	}
 	return r
@@ -195,4 +194,10 @@ func round(pair *block) *move {
 	}
 	v := int(check<<2 | check)
 	return &move{do: tree.BPM, v: v, fates: pair.input().gather(2).check(v, true)}
+}
+
+// keepEven returns the step of a round of recurrence, which sends its survivor as the input in.
+func (m *move) keepEven(in input) *tree.Step {
+	send := m.fates[0].pieces[0].sendAs(in, 2)
+	return &tree.Step{Do: tree.BPM, Check: tree.Pauli(m.v).Text(2), Even: send, Odd: &tree.Step{Do: tree.Discard}}
 }

@@ -15,10 +15,7 @@ import (
 	"math"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"example.com/ebit/protocols/bell"
-	"example.com/ebit/protocols/internal/tree"
 	"example.com/ebit/protocols/plan"
 )
 
@@ -100,73 +97,4 @@ func Find(ctx context.Context, state bell.State, o Options) (Result, error) {
 			effort = min(4*effort, MaxEffort)
 		}
 	}
-}
-
-// attempt makes one search, whose result depends on nothing but its arguments.
-//
-// The symmetry of a Werner state lets a search see much further, and its plan
-// suits the states around it. So that plan is sought too, side by side.
-func attempt(ctx context.Context, state bell.State, o Options, effort float64) (Result, error) {
-	var own, borrowed *tree.Plan
-	var searches errgroup.Group
-	searches.Go(func() (err error) {
-		w := newBuilder(ctx, o, effort)
-		own, err = w.assemble(w.forState(state))
-		return err
-	})
-	if werner, near := nearWerner(state); near {
-		searches.Go(func() (err error) {
-			w := newBuilder(ctx, o, effort)
-			borrowed, err = w.relabel(w.forState(werner), state)
-			return err
-		})
-	}
-	if err := searches.Wait(); err != nil {
-		return Result{}, fmt.Errorf("the search made an illegal plan: %w", err)
-	}
-	if err := ctx.Err(); err != nil {
-		return Result{}, err
-	}
-	r := Result{(*plan.Plan)(own), own.Forecast(state).Yield, effort}
-	if borrowed != nil {
-		if yield := borrowed.Forecast(state).Yield; above(yield, r.Yield) {
-			r.Plan, r.Yield = (*plan.Plan)(borrowed), yield
-		}
-	}
-	return r, nil
-}
-
-// nearWerner returns the Werner state with the same largest weight, and whether
-// it is another state than s, but not far from it.
-func nearWerner(s bell.State) (bell.State, bool) {
-	fidelity := max(s.I, s.X, s.Y, s.Z)
-	return bell.Werner(fidelity), fidelity > 0.5 && spread(s) > 0 && spread(s) < (1-fidelity)/2
-}
-
-// spread returns how far apart the three smaller weights are.
-func spread(s bell.State) float64 {
-	s = s.Shift(s.Likeliest())
-	return max(s.X, s.Y, s.Z) - min(s.X, s.Y, s.Z)
-}
-
-// relabel returns the plan that starts with the routine first, after the
-// one-qubit gates that give it the highest yield on the state s.
-func (w *builder) relabel(first *routine, s bell.State) (best *tree.Plan, err error) {
-	highest := 0.0
-	for _, r := range bell.Rotations() {
-		x, z := r.Apply(bell.X), r.Apply(bell.Z)
-		send := &tree.Step{Do: tree.Send, Keep: []tree.KeptPair{{X: x.String(), Z: z.String()}}}
-		if shift := r.Inverse().Apply(s.Likeliest()); shift != bell.I {
-			send.Correct = shift.String()
-		}
-		w.targets[send] = first
-		p, err := w.assemble(&routine{in: first.in, copies: 1, step: send})
-		if err != nil {
-			return nil, err
-		}
-		if yield := p.Forecast(s).Yield; best == nil || above(yield, highest) {
-			best, highest = p, yield
-		}
-	}
-	return best, nil
 }

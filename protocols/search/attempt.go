@@ -1,0 +1,140 @@
+package search
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"example.com/ebit/protocols/bell"
+	"example.com/ebit/protocols/internal/tree"
+	"example.com/ebit/protocols/plan"
+)
+
+// leastFidelity is about the lowest from which a search sees to the end of a good
+// plan. From below it, the work is spread over too many rounds.
+const leastFidelity = 0.574
+
+// attempt makes one search, whose result depends on nothing but its arguments.
+func attempt(ctx context.Context, state bell.State, o Options, effort float64) (Result, error) {
+	var now, later Result
+	var searches errgroup.Group
+	searches.Go(func() (err error) {
+		now, err = direct(ctx, state, o, effort)
+		return err
+	})
+	if fidelity := max(state.I, state.X, state.Y, state.Z); above(fidelity, 0.5) && above(leastFidelity, fidelity) {
+		searches.Go(func() (err error) {
+			later, err = afterRecurrence(ctx, state, o, effort)
+			return err
+		})
+	}
+	if err := searches.Wait(); err != nil {
+		return Result{}, err
+	}
+	if above(later.Yield, now.Yield) {
+		return later, nil
+	}
+	return now, nil
+}
+
+// afterRecurrence spends all its work on the pairs that rounds of recurrence have
+// brought to leastFidelity.
+func afterRecurrence(ctx context.Context, state bell.State, o Options, effort float64) (Result, error) {
+	w, weights := newBuilder(ctx, o, effort), state.Weights()
+	pair := w.gather(input{open: 1, chances: weights[:]}, 1)
+	var rounds []tree.Routine
+	last := new(tree.Step) // the send that still needs its routine
+	for len(rounds) < maxRounds && above(leastFidelity, slices.Max(pair.chances)) {
+		m := round(pair)
+		even := m.fates[0]
+		in := even.pieces[0].standard()
+		last.To = fmt.Sprint("round", len(rounds)+1)
+		rounds = append(rounds, tree.Routine{Name: last.To, Pairs: 1, Copies: 2, Step: m.keepEven(in)})
+		last, pair = rounds[len(rounds)-1].Step.Even, w.gather(in, 1)
+		if o.Pairs > 0 {
+			o.Pairs = max(1, o.Pairs*even.chance/2)
+		}
+	}
+	rest, err := direct(ctx, bell.FromWeights([4]float64(pair.chances)), o, effort)
+	if err != nil {
+		return Result{}, err
+	}
+	routines := (*tree.Plan)(rest.Plan).Routines()
+	last.To = routines[0].Name
+	p, err := tree.New(append(rounds, routines...))
+	if err != nil {
+		return Result{}, fmt.Errorf("the search made an illegal plan: %w", err)
+	}
+	return Result{(*plan.Plan)(p), p.Forecast(state).Yield, effort}, nil
+}
+
+// direct searches from the state as it is.
+//
+// The symmetry of a Werner state lets a search see much further, and its plan
+// suits the states around it. So that plan is sought too, side by side.
+func direct(ctx context.Context, state bell.State, o Options, effort float64) (Result, error) {
+	var own, borrowed *tree.Plan
+	var searches errgroup.Group
+	searches.Go(func() (err error) {
+		w := newBuilder(ctx, o, effort)
+		own, err = w.assemble(w.forState(state))
+		return err
+	})
+	if werner, near := nearWerner(state); near {
+		searches.Go(func() (err error) {
+			w := newBuilder(ctx, o, effort)
+			borrowed, err = w.relabel(w.forState(werner), state)
+			return err
+		})
+	}
+	if err := searches.Wait(); err != nil {
+		return Result{}, fmt.Errorf("the search made an illegal plan: %w", err)
+	}
+	if err := ctx.Err(); err != nil {
+		return Result{}, err
+	}
+	r := Result{(*plan.Plan)(own), own.Forecast(state).Yield, effort}
+	if borrowed != nil {
+		if yield := borrowed.Forecast(state).Yield; above(yield, r.Yield) {
+			r.Plan, r.Yield = (*plan.Plan)(borrowed), yield
+		}
+	}
+	return r, nil
+}
+
+// nearWerner returns the Werner state with the same largest weight, and whether
+// it is another state than s, but not far from it.
+func nearWerner(s bell.State) (bell.State, bool) {
+	fidelity := max(s.I, s.X, s.Y, s.Z)
+	return bell.Werner(fidelity), fidelity > 0.5 && spread(s) > 0 && spread(s) < (1-fidelity)/2
+}
+
+// spread returns how far apart the three smaller weights are.
+func spread(s bell.State) float64 {
+	s = s.Shift(s.Likeliest())
+	return max(s.X, s.Y, s.Z) - min(s.X, s.Y, s.Z)
+}
+
+// relabel returns the plan that starts with the routine first, after the
+// one-qubit gates that give it the highest yield on the state s.
+func (w *builder) relabel(first *routine, s bell.State) (best *tree.Plan, err error) {
+	highest := 0.0
+	for _, r := range bell.Rotations() {
+		x, z := r.Apply(bell.X), r.Apply(bell.Z)
+		send := &tree.Step{Do: tree.Send, Keep: []tree.KeptPair{{X: x.String(), Z: z.String()}}}
+		if shift := r.Inverse().Apply(s.Likeliest()); shift != bell.I {
+			send.Correct = shift.String()
+		}
+		w.targets[send] = first
+		p, err := w.assemble(&routine{in: first.in, copies: 1, step: send})
+		if err != nil {
+			return nil, err
+		}
+		if yield := p.Forecast(s).Yield; best == nil || above(yield, highest) {
+			best, highest = p, yield
+		}
+	}
+	return best, nil
+}
