@@ -13,6 +13,13 @@ import (
 // Fewer pairs cannot pay for the steps that a longer search adds.
 const fullSearchPairs = 1 << 17
 
+// signEffort is enough for a search to find some positive yield.
+const signEffort = 1.0 / 1024
+
+// hashingPairs is the size up to which hashing after recurrence can win, since
+// it pays for no closing checks.
+const hashingPairs = 1 << 10
+
 // rivals returns the pipelines that "best" is never below. The stages that end
 // in pure pairs are all here.
 func rivals(in Input) []string {
@@ -20,6 +27,10 @@ func rivals(in Input) []string {
 	block := ":block=auto"
 	if in.Pairs > 0 && in.Pairs < fullSearchPairs {
 		block = ""
+	}
+	hashing := "hashing"
+	if in.Pairs > 0 && in.Pairs <= hashingPairs {
+		hashing = "recurrence:rounds=auto+hashing"
 	}
 	return []string{
 		"recurrence:rounds=auto+breeding",
@@ -30,7 +41,7 @@ func rivals(in Input) []string {
 		"maneva-smolin" + block,
 		"shor-smolin" + block,
 		"four-pair",
-		"hashing",
+		hashing,
 	}
 }
 
@@ -65,6 +76,9 @@ func (c chosen) Predict() Prediction { return c.prediction }
 // another stage is expected to do better on the input.
 func newBest(_ values, in Input) (Stage, error) {
 	options := search.Options{Effort: 1}
+	if in.signOnly {
+		options.Effort = signEffort
+	}
 	if in.Pairs > 0 {
 		options.Effort = min(1, in.Pairs/fullSearchPairs)
 		if options.Pairs = in.Pairs; in.Decoder != nil {
@@ -77,6 +91,9 @@ func newBest(_ values, in Input) (Stage, error) {
 	}
 	p := (*tree.Plan)(found.Plan)
 	var best Stage = fitPlan(p, in)
+	if in.signOnly && found.Yield > 0 {
+		return best, nil
+	}
 	if in.NoPool {
 		best = withoutPool(best, in)
 	}
@@ -95,7 +112,12 @@ func newBest(_ values, in Input) (Stage, error) {
 			return nil, err
 		}
 		// A stage that refuses the input, as hashing does many pairs, is no rival.
-		if rival, err := pipeline.Prepare(in); err == nil && beats(rival.prediction.expected()-least, best.Predict().expected()) {
+		// Nor is one whose rounds are likely to use up every pair.
+		rival, err := pipeline.Prepare(in)
+		if err != nil || in.Pairs > 0 && !beats(rival.lastStageShare()*in.Pairs, 0.6) {
+			continue
+		}
+		if beats(rival.prediction.expected()-least, best.Predict().expected()) {
 			best, what = rival, rival.String()
 		}
 	}

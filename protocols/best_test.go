@@ -188,3 +188,25 @@ func TestPlanPathMayHoldADrive(t *testing.T) {
 		t.Errorf("got %v and the error %v", p, err)
 	}
 }
+
+// Each of these chose a protocol that spent more ebits than it delivered.
+func TestFewPairsAreNotDistilledAtALoss(t *testing.T) {
+	for _, c := range []sim.Config{
+		{Protocol: "four-pair", State: bell.Werner(0.6), Pairs: 200, Trials: 100},
+		{Protocol: "best", State: bell.Werner(0.9), Pairs: 32, Trials: 100},
+	} {
+		if r := simulatePlan(t, c); r.Yield.Mean < 0 {
+			t.Errorf("%s on %d pairs yields %+v", r.Protocol, c.Pairs, r.Yield)
+		}
+	}
+}
+
+func TestRecurrenceDoesNotHelpBest(t *testing.T) {
+	if !longTests() {
+		t.Skip("set EBIT_LONG=1")
+	}
+	s := bell.Werner(0.55)
+	if best, after := limitOf(t, "best", s).Yield, limitOf(t, "recurrence:rounds=2+best", s).Yield; best < 0.99*after {
+		t.Errorf("best yields %v, and %v after recurrence", best, after)
+	}
+}

@@ -55,8 +55,13 @@ func fitPlan(p *tree.Plan, in Input) branching {
 		}
 	}
 	b.prediction = pure(b.forecast.Yield, in, information...)
-	b.prediction.shortfall += shortfall
 	b.prediction.demand += demand
+	if in.Pairs > 0 {
+		// The decoder never asks for more than both errors of each survivor.
+		survivors := b.prediction.Yield + b.prediction.demand
+		b.prediction.shortfall = min(b.prediction.shortfall, 2*survivors)
+	}
+	b.prediction.shortfall += shortfall
 	return b
 }
 

@@ -31,6 +31,8 @@ type Input struct {
 
 	// correlated is set if an earlier stage left pairs that depend on each other.
 	correlated bool
+	// signOnly is set if all that matters is whether the yield is positive.
+	signOnly bool
 }
 
 // normalized checks the input, and makes its weights sum to 1.

@@ -224,7 +224,7 @@ func (p Protocol) Run(t *Trial, r Register) (Register, error) {
 // Threshold returns the Werner fidelity at which the pipeline's yield crosses
 // zero as the number of pairs grows. The input's state and size do not matter.
 func (p Pipeline) Threshold(in Input) (float64, error) {
-	in.State, in.Pairs = bell.Werner(1), 0
+	in.State, in.Pairs, in.signOnly = bell.Werner(1), 0, true
 	perfect, err := p.Prepare(in)
 	if err != nil {
 		return 0, err
