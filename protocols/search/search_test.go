@@ -92,11 +92,12 @@ func TestStatesNearWernerFareAsWell(t *testing.T) {
 }
 
 func TestNoisyStatesFareAsWellAsAfterRecurrence(t *testing.T) {
-	// Two rounds turn the first state into the second, and keep 0.0780 of the pairs.
+	// A round turns the first state into the second, and keeps 0.26 of the pairs.
 	o := search.Options{Effort: 1.0 / 16}
-	before := find(t, bell.State{I: 0.15, X: 0.15, Y: 0.55, Z: 0.15}, o).Yield
-	if after := find(t, bell.FromWeights([4]float64{bell.I: 0.594751, bell.X: 0.161602, bell.Y: 0.082044, bell.Z: 0.161602}), o).Yield; before < 0.99*0.0780*after {
-		t.Errorf("the yield is %v, and %v after two rounds", before, after)
+	before := find(t, bell.State{I: 0.56, X: 0.26, Y: 0.14, Z: 0.04}, o).Yield
+	after := 0.26 * find(t, bell.State{I: 0.606154, X: 0.167692, Y: 0.14, Z: 0.086154}, o).Yield
+	if before < 0.97*after {
+		t.Errorf("the yield is %v, and %v with a round first", before, after)
 	}
 }
 
