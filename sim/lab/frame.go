@@ -184,3 +184,6 @@ func (f *Frame) Peek(r protocols.Register) (bitvec.Vector, error) {
 	}
 	return e.pairs.x.Clone(), nil
 }
+
+// Charge implements [Transparent].
+func (f *Frame) Charge(ebits int64) { f.costs.AEM += ebits }

@@ -177,6 +177,3 @@ func (l *ledger[P]) masksFit(op string, r protocols.Register, masks ...bitvec.Ve
 	}
 	return l.err == nil
 }
-
-// Charge implements [Transparent].
-func (l *ledger[P]) Charge(ebits int64) { l.costs.AEM += ebits }

@@ -242,6 +242,6 @@ func (rec *Recorder) Peek(r protocols.Register) (bitvec.Vector, error) {
 func (rec *Recorder) Charge(ebits int64) {
 	if l, ok := rec.lab.(Transparent); ok {
 		l.Charge(ebits)
-		rec.twin.Charge(ebits)
+		rec.twin.costs.AEM += ebits
 	}
 }

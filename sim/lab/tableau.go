@@ -91,3 +91,6 @@ func (t *Tableau) bellState(pair int32) (bell.Label, error) {
 	}
 	return label, nil
 }
+
+// Charge implements [Transparent].
+func (t *Tableau) Charge(ebits int64) { t.costs.AEM += ebits }
