@@ -103,5 +103,8 @@ func writePointTable(w io.Writer, points []study.Point) error {
 	if slices.ContainsFunc(points, func(p study.Point) bool { return p.Decoder == sim.Ideal }) {
 		fmt.Fprintln(table, "\nThe ideal decoder sees the errors, so it is a yardstick and not a protocol.")
 	}
+	if slices.ContainsFunc(points, func(p study.Point) bool { return p.Perfect != "" }) {
+		fmt.Fprintln(table, "\nThe noise acts only in recurrence and code stages. The others assume perfect operations.")
+	}
 	return table.Flush()
 }

@@ -83,6 +83,11 @@ func (f *sweepFlags) sweep() (study.Sweep, error) {
 	if !given("seed") {
 		f.Seed, f.KeepSeed = drawSeed(), true
 	}
+	for _, text := range f.Protocols {
+		if name, _, _ := strings.Cut(text, ":"); strings.Contains(name, ",") {
+			return f.Sweep, badInputf("--protocol %s is not a list: repeat the flag, as in --protocol breeding --protocol adaptive", text)
+		}
+	}
 	index, shards, _ := strings.Cut(f.shard, "/")
 	var badIndex, badCount error
 	f.Shard.Index, badIndex = strconv.Atoi(index)
