@@ -40,6 +40,9 @@ func dotAVX2(a, b []uint64) uint64
 func mulPauliAVX2(x1, z1, x2, z2 []uint64) int
 
 //go:noescape
+func mulXZAVX2(dst []uint64, factors [][]uint64) uint64
+
+//go:noescape
 func extractBMI2(dst, src, mask []uint64, invert uint64)
 
 //go:noescape

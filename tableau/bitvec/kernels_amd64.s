@@ -677,6 +677,138 @@ words_done:
 	VZEROUPPER
 	RET
 
+// func mulXZAVX2(dst []uint64, factors [][]uint64) uint64
+// Requires: AVX, AVX2
+TEXT ·mulXZAVX2(SB), NOSPLIT, $0-56
+	MOVQ   dst_len+8(FP), AX
+	MOVQ   dst_base+0(FP), CX
+	MOVQ   factors_base+24(FP), DX
+	MOVQ   factors_len+32(FP), BX
+	IMUL3Q $0x18, BX, BX
+	ADDQ   DX, BX
+	SHRQ   $0x01, AX
+	XORL   SI, SI
+	MOVQ   AX, DI
+	SHLQ   $0x03, DI
+	VPXOR  Y0, Y0, Y0
+	CMPQ   AX, $0x00000010
+	JB     unrolled_done
+
+unrolled:
+	VMOVDQU (CX)(SI*1), Y1
+	VMOVDQU (CX)(DI*1), Y2
+	VMOVDQU 32(CX)(SI*1), Y3
+	VMOVDQU 32(CX)(DI*1), Y4
+	VMOVDQU 64(CX)(SI*1), Y5
+	VMOVDQU 64(CX)(DI*1), Y6
+	VMOVDQU 96(CX)(SI*1), Y7
+	VMOVDQU 96(CX)(DI*1), Y8
+	MOVQ    DX, R8
+
+unrolled_factor:
+	MOVQ    (R8), R9
+	VMOVDQU (R9)(SI*1), Y9
+	VPAND   Y2, Y9, Y10
+	VPXOR   Y10, Y0, Y0
+	VPXOR   Y9, Y1, Y1
+	VPXOR   (R9)(DI*1), Y2, Y2
+	VMOVDQU 32(R9)(SI*1), Y9
+	VPAND   Y4, Y9, Y10
+	VPXOR   Y10, Y0, Y0
+	VPXOR   Y9, Y3, Y3
+	VPXOR   32(R9)(DI*1), Y4, Y4
+	VMOVDQU 64(R9)(SI*1), Y9
+	VPAND   Y6, Y9, Y10
+	VPXOR   Y10, Y0, Y0
+	VPXOR   Y9, Y5, Y5
+	VPXOR   64(R9)(DI*1), Y6, Y6
+	VMOVDQU 96(R9)(SI*1), Y9
+	VPAND   Y8, Y9, Y10
+	VPXOR   Y10, Y0, Y0
+	VPXOR   Y9, Y7, Y7
+	VPXOR   96(R9)(DI*1), Y8, Y8
+	ADDQ    $0x18, R8
+	CMPQ    R8, BX
+	JB      unrolled_factor
+	VMOVDQU Y1, (CX)(SI*1)
+	VMOVDQU Y2, (CX)(DI*1)
+	VMOVDQU Y3, 32(CX)(SI*1)
+	VMOVDQU Y4, 32(CX)(DI*1)
+	VMOVDQU Y5, 64(CX)(SI*1)
+	VMOVDQU Y6, 64(CX)(DI*1)
+	VMOVDQU Y7, 96(CX)(SI*1)
+	VMOVDQU Y8, 96(CX)(DI*1)
+	ADDQ    $0x00000080, SI
+	ADDQ    $0x00000080, DI
+	SUBQ    $0x00000010, AX
+	CMPQ    AX, $0x00000010
+	JAE     unrolled
+
+unrolled_done:
+	CMPQ AX, $0x00000004
+	JB   vectors_done
+
+vectors:
+	VMOVDQU (CX)(SI*1), Y1
+	VMOVDQU (CX)(DI*1), Y2
+	MOVQ    DX, R8
+
+vectors_factor:
+	MOVQ    (R8), R9
+	VMOVDQU (R9)(SI*1), Y3
+	VPAND   Y2, Y3, Y4
+	VPXOR   Y4, Y0, Y0
+	VPXOR   Y3, Y1, Y1
+	VPXOR   (R9)(DI*1), Y2, Y2
+	ADDQ    $0x18, R8
+	CMPQ    R8, BX
+	JB      vectors_factor
+	VMOVDQU Y1, (CX)(SI*1)
+	VMOVDQU Y2, (CX)(DI*1)
+	ADDQ    $0x00000020, SI
+	ADDQ    $0x00000020, DI
+	SUBQ    $0x00000004, AX
+	CMPQ    AX, $0x00000004
+	JAE     vectors
+
+vectors_done:
+	CMPQ AX, $0x00000001
+	JB   words_done
+
+words:
+	VMOVQ (CX)(SI*1), X11
+	VMOVQ (CX)(DI*1), X12
+	MOVQ  DX, R8
+
+words_factor:
+	MOVQ  (R8), R9
+	VMOVQ (R9)(SI*1), X13
+	VPAND Y12, Y13, Y1
+	VPXOR Y1, Y0, Y0
+	VPXOR Y13, Y11, Y11
+	VMOVQ (R9)(DI*1), X13
+	VPXOR Y13, Y12, Y12
+	ADDQ  $0x18, R8
+	CMPQ  R8, BX
+	JB    words_factor
+	VMOVQ X11, (CX)(SI*1)
+	VMOVQ X12, (CX)(DI*1)
+	ADDQ  $0x00000008, SI
+	ADDQ  $0x00000008, DI
+	SUBQ  $0x00000001, AX
+	CMPQ  AX, $0x00000001
+	JAE   words
+
+words_done:
+	VEXTRACTI128 $0x01, Y0, X1
+	VPXOR        X1, X0, X0
+	VPUNPCKHQDQ  X0, X0, X1
+	VPXOR        X1, X0, X0
+	VMOVQ        X0, AX
+	MOVQ         AX, ret+48(FP)
+	VZEROUPPER
+	RET
+
 DATA nibbleCounts<>+0(SB)/8, $0x0302020102010100
 DATA nibbleCounts<>+8(SB)/8, $0x0403030203020201
 DATA nibbleCounts<>+16(SB)/8, $0x0302020102010100

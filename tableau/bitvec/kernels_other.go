@@ -18,6 +18,7 @@ func notAVX2([]uint64)                                 { panic(noAssembly) }
 func countAVX2([]uint64) int                           { panic(noAssembly) }
 func dotAVX2(_, _ []uint64) uint64                     { panic(noAssembly) }
 func mulPauliAVX2(_, _, _, _ []uint64) int             { panic(noAssembly) }
+func mulXZAVX2([]uint64, [][]uint64) uint64            { panic(noAssembly) }
 func extractBMI2(_, _, _ []uint64, _ uint64)           { panic(noAssembly) }
 func depositBMI2(_, _, _ []uint64, _, _ uint64, _ int) { panic(noAssembly) }
 func transposeStripAVX2(*strip, *uint64, int)          { panic(noAssembly) }

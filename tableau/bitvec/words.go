@@ -142,3 +142,34 @@ func MulPauli(x1, z1, x2, z2 []uint64) int {
 	}
 	return (bits.OnesCount64(ones) + 2*bits.OnesCount64(twos)) % 4
 }
+
+// MulXZ multiplies the operator X^x Z^z in dst on the right by each factor in
+// turn, and reports whether the product carries a minus sign. Each slice holds x
+// and then z, so they have one even length, and no factor overlaps dst. With
+// every X written before every Z, a factor's sign is [DotWords] of dst's z and
+// its x, and the rest is [XorWords].
+func MulXZ(dst []uint64, factors ...[]uint64) bool {
+	mustMatch(len(dst), len(dst)&^1)
+	for _, factor := range factors {
+		mustMatch(len(dst), len(factor))
+	}
+	if vectorize(len(dst)) && len(factors) > 0 {
+		return bits.OnesCount64(mulXZAVX2(dst, factors))&1 != 0
+	}
+	return bits.OnesCount64(mulXZGo(dst, factors))&1 != 0
+}
+
+// mulXZGo returns a word whose parity is the sign.
+func mulXZGo(dst []uint64, factors [][]uint64) (sum uint64) {
+	half := len(dst) / 2
+	x1, z1 := dst[:half], dst[half:][:half]
+	for _, factor := range factors {
+		x2, z2 := factor[:half], factor[half:][:half]
+		for i := range x1 {
+			sum ^= z1[i] & x2[i]
+			x1[i] ^= x2[i]
+			z1[i] ^= z2[i]
+		}
+	}
+	return sum
+}

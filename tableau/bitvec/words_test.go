@@ -92,3 +92,20 @@ func TestMulPauli(t *testing.T) {
 		}
 	})
 }
+
+func TestMulXZ(t *testing.T) {
+	onEveryPath(t, func(t *testing.T, rng *rand.Rand) {
+		for n := range maxWords {
+			dst, factors := guarded(t, rng, 2*n), make([][]uint64, rng.IntN(5))
+			want, negative := slices.Clone(dst), false
+			for i := range factors {
+				factors[i] = guarded(t, rng, 2*n)
+				negative = negative != DotWords(want[n:], factors[i][:n])
+				XorWords(want, factors[i])
+			}
+			if MulXZ(dst, factors...) != negative || !slices.Equal(dst, want) {
+				t.Fatalf("wrong product of %d factors of %d words", len(factors), 2*n)
+			}
+		}
+	})
+}

@@ -1,5 +1,5 @@
-// Asmgen writes the amd64 assembly of the packages bitvec and noise. It is a
-// module of its own, so that users of ebit do not depend on avo. Run it with
+// Asmgen writes the amd64 assembly of the packages bitvec, noise and planes. It
+// is a module of its own, so that users of ebit do not depend on avo. Run it with
 // "go generate ./..." from the top of the repository.
 //
 // The Go declarations of the kernels are written by hand, and go vet checks
@@ -22,12 +22,13 @@ const (
 )
 
 func main() {
-	kernels := flag.String("kernels", "", "the package to write for: bitvec or noise")
+	kernels := flag.String("kernels", "", "the package to write for: bitvec, noise or planes")
 	flag.Parse()
 	ConstraintExpr("!noasm")
 	switch *kernels {
 	case "bitvec":
 		wordKernels()
+		mulXZKernel()
 		countKernel()
 		extractKernel()
 		depositKernel()
@@ -36,8 +37,10 @@ func main() {
 		storeTileKernel()
 	case "noise":
 		noiseKernels()
+	case "planes":
+		xorPlanesKernel()
 	default:
-		log.Fatalf("-kernels is %q: use bitvec or noise", *kernels)
+		log.Fatalf("-kernels is %q: use bitvec, noise or planes", *kernels)
 	}
 	Generate()
 }

@@ -5,6 +5,8 @@
 // that a [Program] holds, besides one step for errors that exclude each other.
 package planes
 
+//go:generate go run -C ../../../../tableau/bitvec/asmgen . -kernels planes -out ../../../sim/frame/internal/planes/xor_amd64.s
+
 // A Plane is the number of a plane. All but Ones start a batch as zeros.
 type Plane int32
 
