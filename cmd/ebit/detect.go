@@ -16,6 +16,9 @@ func init() { commands = append(commands, newDetectCommand) }
 // summaryShots is the default with --summary, for which one shot says nothing.
 const summaryShots = 1_000_000
 
+// fewObservables is the most that a summary lists even if they never flip.
+const fewObservables = 100
+
 func newDetectCommand() *cobra.Command {
 	var (
 		flags             circuitFlags
@@ -105,8 +108,16 @@ func circuitSummarySheet(s frame.Summary) *sheet {
 		sh.remark("No shot succeeded, so the logical error rates are unknown: try more --shots.")
 	default:
 		rate("Logical error rate", s.LogicalError)
+		omitted := 0
 		for i, r := range s.Observables {
+			if r.Count == 0 && len(s.Observables) > fewObservables {
+				omitted++
+				continue
+			}
 			rate(fmt.Sprintf("  L%d flipped", i), r)
+		}
+		if omitted > 0 {
+			sh.remark("Never flipped, and so not listed: " + plural(int64(omitted), "observable"))
 		}
 	}
 	if len(s.Random) > 0 {

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"bufio"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -38,14 +40,15 @@ func (s *sheet) remark(text string) {
 }
 
 func (s *sheet) write(w io.Writer) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	buffered := bufio.NewWriter(w) // a tabwriter writes cell by cell
+	table := tabwriter.NewWriter(buffered, 0, 0, 2, ' ', 0)
 	for _, row := range s.rows {
 		fmt.Fprintf(table, "%s\t%s\n", row[0], row[1])
 	}
 	for _, text := range s.remarks {
 		fmt.Fprintf(table, "\n%s\n", text)
 	}
-	return table.Flush()
+	return cmp.Or(table.Flush(), buffered.Flush())
 }
 
 // A progressBar shows work done and time left on standard error, if that is a

@@ -75,7 +75,7 @@ func (o SummaryOptions) summarize(ctx context.Context, c *circuit.Circuit, lim l
 	random := randomOutputs(ctx, c, lim)
 	s := newSampler(c, task{seed: o.Seed, detect: true}, lim)
 	var shots, successes, errors int64
-	flips := make([]int64, s.observables)
+	flips, included := make([]int64, s.observables), slices.Collect(c.Observables())
 	var kept, flipped, anyFlipped bitvec.Vector
 	err := s.batches(ctx, o.Shots, func(b batch) error {
 		// The last batch may hold more shots than were asked for.
@@ -92,7 +92,7 @@ func (o SummaryOptions) summarize(ctx context.Context, c *circuit.Circuit, lim l
 		}); err != nil {
 			return err
 		}
-		for i := range flips {
+		for _, i := range included {
 			flipped.CopyFrom(kept)
 			bitvec.AndWords(flipped.Words(), s.observed()[i*s.machine.Words():][:words])
 			flips[i] += int64(flipped.Count())

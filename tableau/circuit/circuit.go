@@ -71,14 +71,35 @@ func (c *Circuit) Size() Size { return c.size }
 // targets. Those of MPAD count too if they are below [Size.Qubits].
 func (c *Circuit) Qubits() iter.Seq[int] {
 	used := make([]bool, c.size.Qubits)
+	unused := len(used)
 	for _, t := range c.targets {
-		if t.IsQubit() && t.Index() < len(used) {
+		if t.IsQubit() && t.Index() < len(used) && !used[t.Index()] {
 			used[t.Index()] = true
+			if unused--; unused == 0 {
+				break
+			}
 		}
 	}
+	return positions(used)
+}
+
+// Observables yields, in rising order, the numbers that OBSERVABLE_INCLUDE names.
+func (c *Circuit) Observables() iter.Seq[int] {
+	used := make([]bool, c.size.Observables)
+	var in Instruction
+	for at := (cursor{}); at.entry < len(c.entries); {
+		if c.read(&at, &in) && in.Op.Kind() == Observable {
+			used[int(in.Args[0])] = true
+		}
+	}
+	return positions(used)
+}
+
+// positions yields the places of the true values.
+func positions(used []bool) iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for q := range used {
-			if used[q] && !yield(q) {
+		for i := range used {
+			if used[i] && !yield(i) {
 				return
 			}
 		}
