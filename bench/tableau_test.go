@@ -32,25 +32,47 @@ func layeredCircuit(qubits, layers int, share float64) []byte {
 	return text
 }
 
+// gateByGateCircuit returns a random Clifford circuit with one H, S or CX on each
+// line, a line for each qubit and layer. A share of the lines measure instead. At
+// the end it measures all the qubits.
+func gateByGateCircuit(qubits, layers int, share float64) []byte {
+	rng := rand.New(rand.NewPCG(1, 0))
+	var text []byte
+	for range qubits * layers {
+		q := rng.IntN(qubits)
+		switch gate := rng.IntN(3); {
+		case rng.Float64() < share:
+			text = fmt.Appendln(text, "M", q)
+		case gate == 2:
+			text = fmt.Appendln(text, "CX", q, (q+1+rng.IntN(qubits-1))%qubits)
+		default:
+			text = fmt.Appendln(text, "HS"[gate:gate+1], q)
+		}
+	}
+	return fmt.Appendln(text, "M", strings.Trim(fmt.Sprint(rng.Perm(qubits)), "[]"))
+}
+
 // BenchmarkTableau times "sample --shots 1" in both programs, from the start of
 // the process to its end. The first shape is the target, at least Stim's speed;
 // the others take it to the extremes.
 func BenchmarkTableau(b *testing.B) {
 	stim, ebit := programs(b)
 	for _, shape := range []struct {
-		name   string
-		layers int
-		share  float64
+		name    string
+		circuit func(qubits, layers int, share float64) []byte
+		layers  int
+		share   float64
 	}{
-		{"measured throughout", 100, 0.05},
-		{"measured at the end", 100, 0},
-		{"deep", 1000, 0},
-		{"shallow", 4, 0},
+		{"measured throughout", layeredCircuit, 100, 0.05},
+		{"measured at the end", layeredCircuit, 100, 0},
+		{"deep", layeredCircuit, 1000, 0},
+		{"shallow", layeredCircuit, 4, 0},
+		{"gate by gate", gateByGateCircuit, 100, 0},
 	} {
 		for _, qubits := range []int{1000, 4000} {
 			b.Run(fmt.Sprintf("%s/qubits=%d", shape.name, qubits), func(b *testing.B) {
 				path := filepath.Join(b.TempDir(), "random.stim")
-				if err := os.WriteFile(path, layeredCircuit(qubits, shape.layers, shape.share), 0o600); err != nil {
+				if err := os.WriteFile(path, shape.circuit(qubits, shape.layers, shape.share), 0o600); err != nil {
 					b.Fatal(err)
 				}
 				args := []string{"sample", "--shots", "1", "--seed", "1", "--in", path}

@@ -1,6 +1,10 @@
 package tableau
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"example.com/ebit/tableau/bitvec"
+)
 
 // A random outcome needs no elimination and no transpose. Let the observable P
 // have the row Q, with an X or Y on some qubit p, the pivot. As Z_p fixes
@@ -28,14 +32,22 @@ const (
 // A batch holds the collapses that some rows have yet to see. In a mask, bit k
 // stands for collapse k, and a row's mask marks the axes that it anticommutes with.
 type batch struct {
-	n       int
-	pivots  [batchSize]uint
-	columns []uint64 // the pivots again, as an X part
-	axes    [batchSize]product
+	n           int
+	columns     []columnWord
+	columnsUsed uint64 // bit w%64: columns[w] has a pivot
+	axes        [batchSize]product
 	// table[g][v] is what group g does to a row whose mask has the bits v there.
 	// It is filled as rows need it, and bit v of built[g] says if it has been.
 	table [groups][patterns]product
 	built [groups]uint64
+
+	factors [groups][]uint64 // only within catchUp
+}
+
+// A columnWord holds the pivots that lie in one word of an X part.
+type columnWord struct {
+	pivots    uint64
+	collapses [64]uint64 // for each bit, the mask of those that have it as their pivot
 }
 
 // A product is that of some axes, in their order.
@@ -69,15 +81,18 @@ func (t *Tableau) collapse(factors []Factor, observable *operator, pivot uint, o
 	axis.set(observable)
 	axis.z()[pivot/64] ^= 1 << (pivot % 64)
 	axis.phase += 2 * bit(outcome)
-	axis.toggles, b.pivots[k] = 1<<k, pivot
-	b.columns[pivot/64] |= 1 << (pivot % 64)
+	axis.toggles = 1 << k
+	column := &b.columns[pivot/64]
+	column.pivots |= 1 << (pivot % 64)
+	column.collapses[pivot%64] |= 1 << k
+	b.columnsUsed |= 1 << (pivot / 64 % 64)
 
 	if b.n++; b.n == batchSize {
 		for i := range t.rows {
 			r := t.current(i)
 			r.seen, r.anti = 0, 0
 		}
-		b.n = 0
+		b.n, b.columnsUsed = 0, 0
 		clear(b.columns)
 	}
 }
@@ -92,41 +107,46 @@ func (t *Tableau) current(i int) *row {
 }
 
 func (b *batch) catchUp(r *row) {
-	var mask uint64
-	if b.n-r.seen < groupSize || r.meets(b.columns) {
-		for k := b.n - 1; k >= r.seen; k-- {
-			mask = mask<<1 | r.xBit(b.pivots[k])
-		}
+	mask := (b.pivotsUnder(&r.operator) ^ r.anti) >> r.seen << r.seen
+	r.seen = b.n
+	if mask == 0 {
+		return
 	}
-	mask = (mask ^ r.anti>>r.seen) << r.seen
-	for mask != 0 {
-		p := b.lookUp(bits.TrailingZeros64(mask)/groupSize, mask)
-		r.mul(&p.operator)
+	// The mask alone says which products the row takes, so one pass takes them all.
+	n := 0
+	for ; mask != 0; n++ {
+		p := b.lookUp(uint(bits.TrailingZeros64(mask))/groupSize, mask)
+		b.factors[n] = p.words
+		r.phase += p.phase
+		r.used |= p.used
 		mask ^= p.toggles
 	}
-	r.seen = b.n
+	r.phase += 2 * bit(bitvec.MulXZ(r.words, b.factors[:n]...))
 }
 
-// meets reports whether o has an X bit in any of the columns. It reads only the
-// words in use, which spares most of the memory of a lightly entangled state.
-func (o *operator) meets(columns []uint64) bool {
-	var common uint64
-	for used := o.used; used != 0 && common == 0; used &= used - 1 {
+// pivotsUnder returns the mask of the collapses at whose pivots o has an X bit.
+// It reads only the words in use, which spares most of the memory of a lightly
+// entangled state.
+func (b *batch) pivotsUnder(o *operator) (mask uint64) {
+	for used := o.used & b.columnsUsed; used != 0; used &= used - 1 {
 		var all uint64
 		first := bits.TrailingZeros64(used)
-		for w := first; w < len(columns); w += 64 {
+		for w := first; w < len(b.columns); w += 64 {
+			column := &b.columns[w]
 			all |= o.words[w]
-			common |= o.words[w] & columns[w]
+			for hits := o.words[w] & column.pivots; hits != 0; hits &= hits - 1 {
+				mask |= column.collapses[bits.TrailingZeros64(hits)%64]
+			}
 		}
 		if all == 0 {
 			o.used &^= 1 << first
 		}
 	}
-	return common != 0
+	return mask
 }
 
 // lookUp returns what group g does to a row whose mask has its lowest bit there.
-func (b *batch) lookUp(g int, mask uint64) *product {
+func (b *batch) lookUp(g uint, mask uint64) *product {
 	v := mask >> (g * groupSize) % patterns
 	p := &b.table[g][v]
 	if b.built[g]>>v&1 != 0 {

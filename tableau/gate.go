@@ -116,12 +116,22 @@ type gateData struct {
 	images  [4]small // G P G† for each generator P
 	inverse Gate
 
-	// To turn the four generators P into G† P G, take each XOR of pullback as
-	// a product, do the swaps, and multiply result k by i^phases[k].
-	pullback Action
-	swaps    [][2]int // they make up pullback.From
-	phases   [4]uint8
+	pullback []step // they turn the four generators P into G† P G
 }
+
+// A step works in place on the generators of a gate's qubits: X₀, Z₀, X₁ and Z₁.
+type step struct {
+	kind            stepKind
+	dst, src, power uint8
+}
+
+type stepKind uint8
+
+const (
+	multiply stepKind = iota // dst on the right by src
+	swap                     // dst and src
+	rephase                  // dst by i^power
+)
 
 var gates = deriveGates()
 
@@ -168,17 +178,19 @@ func (d *gateData) derivePullback(preimages [4]small) {
 	for i, want := range preimages {
 		sums[i], got[i] = want.bits, generator(i)
 	}
-	d.pullback = inPlace(sums)
-	for _, xor := range d.pullback.Xors {
+	for _, xor := range inPlace(sums).Xors {
+		d.pullback = append(d.pullback, step{kind: multiply, dst: uint8(xor.Dst), src: uint8(xor.Src)})
 		got[xor.Dst] = got[xor.Dst].times(got[xor.Src])
 	}
 	for i, want := range preimages {
 		at := slices.IndexFunc(got[:], func(a small) bool { return a.bits == want.bits })
 		if at != i {
 			got[i], got[at] = got[at], got[i]
-			d.swaps = append(d.swaps, [2]int{i, at})
+			d.pullback = append(d.pullback, step{kind: swap, dst: uint8(i), src: uint8(at)})
 		}
-		d.phases[i] = (want.phase - got[i].phase) & 3
+		if power := (want.phase - got[i].phase) & 3; power != 0 {
+			d.pullback = append(d.pullback, step{kind: rephase, dst: uint8(i), power: power})
+		}
 	}
 }
 

@@ -8,7 +8,10 @@
 // not Hermitian are mistakes in the calling program, and panic.
 package tableau
 
-import "example.com/ebit/tableau/bitvec"
+import (
+	"example.com/ebit/tableau/bitvec"
+	"example.com/ebit/tableau/hugepage"
+)
 
 // A Source supplies the coins for random outcomes. The sources of math/rand/v2
 // fit.
@@ -56,8 +59,7 @@ func (o *operator) set(b *operator) {
 
 // mul multiplies o on the right by b.
 func (o *operator) mul(b *operator) {
-	o.phase += b.phase + 2*bit(bitvec.DotWords(o.z(), b.x()))
-	bitvec.XorWords(o.words, b.words)
+	o.phase += b.phase + 2*bit(bitvec.MulXZ(o.words, b.words))
 	o.used |= b.used
 }
 
@@ -75,8 +77,8 @@ func New(n int, coins Source) *Tableau {
 	// Whole 256-bit vectors spare the kernels their tails.
 	width := 2 * 4 * ((n + 255) / 256)
 	t := &Tableau{rows: make([]row, 2*n), scratch: operator{words: make([]uint64, width)}, coins: coins}
-	t.batch.columns = make([]uint64, width/2)
-	words := make([]uint64, 2*n*width)
+	t.batch.columns = make([]columnWord, width/2)
+	words := hugepage.Make[uint64](2 * n * width)
 	for i := range t.rows {
 		q := i / 2
 		t.rows[i].words = words[i*width:][:width]
@@ -93,20 +95,27 @@ func (t *Tableau) Qubits() int { return len(t.rows) / 2 }
 func (t *Tableau) Apply(g Gate, targets ...int) {
 	g.checkTargets(targets)
 	d := &gates[g]
-	for ; len(targets) > 0; targets = targets[d.arity:] {
-		var rows [4]*operator
-		for k, q := range targets[:d.arity] {
-			rows[2*k], rows[2*k+1] = &t.current(2*q).operator, &t.current(2*q+1).operator
+	if t.batch.n > 0 {
+		for _, q := range targets {
+			t.current(2 * q)
+			t.current(2*q + 1)
 		}
-		for _, xor := range d.pullback.Xors {
-			rows[xor.Dst].mul(rows[xor.Src])
-		}
-		for _, swap := range d.swaps {
-			a, b := rows[swap[0]], rows[swap[1]]
-			*a, *b = *b, *a
-		}
-		for k, r := range rows[:2*d.arity] {
-			r.phase += d.phases[k]
+	}
+	for i := 0; i < len(targets); i += d.arity {
+		first, last := (*[2]row)(t.rows[2*targets[i]:]), (*[2]row)(t.rows[2*targets[i+d.arity-1]:])
+		rows := [4]*operator{&first[0].operator, &first[1].operator, &last[0].operator, &last[1].operator}
+		for _, s := range d.pullback {
+			dst, src := rows[s.dst%4], rows[s.src%4]
+			switch s.kind {
+			case multiply:
+				dst.mul(src)
+			case swap:
+				dst.words, src.words = src.words, dst.words
+				dst.phase, src.phase = src.phase, dst.phase
+				dst.used, src.used = src.used, dst.used
+			case rephase:
+				dst.phase += s.power
+			}
 		}
 	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	_ "example.com/ebit/cmd/ebit/internal/startup" // for its effect on the heap
 	"example.com/ebit/tableau/bitvec"
 )
 
@@ -46,7 +47,7 @@ func execute(ctx context.Context) int {
 	}
 	// Cobra refuses unknown commands, flags and arguments before it calls RunE.
 	started := false
-	for _, newCommand := range commands {
+	for _, newCommand := range commandsFor(os.Args[1:]) {
 		cmd := newCommand()
 		run := cmd.RunE
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -71,6 +72,20 @@ func execute(ctx context.Context) int {
 		return exitBadInput
 	}
 	return exitFailed
+}
+
+// commandsFor returns the commands that the arguments may need. Scripts run
+// sample and detect on circuits that take less time than building the others.
+func commandsFor(args []string) []func() *cobra.Command {
+	if len(args) > 0 {
+		switch args[0] {
+		case "sample":
+			return []func() *cobra.Command{newSampleCommand}
+		case "detect":
+			return []func() *cobra.Command{newDetectCommand}
+		}
+	}
+	return commands
 }
 
 // An inputError is a mistake in what the user typed or in a file they named.

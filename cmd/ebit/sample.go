@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
+	"runtime/debug"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -105,7 +107,17 @@ func (f *circuitFlags) read(cmd *cobra.Command) (*circuit.Circuit, error) {
 	if !cmd.Flags().Changed("seed") {
 		f.seed = drawSeed()
 	}
+	postponeCollection()
 	return unlessInterrupted(cmd.Context(), func() (*circuit.Circuit, error) { return f.parse(cmd.ErrOrStderr()) })
+}
+
+// postponeCollection puts off the first garbage collection from 4 MiB of heap
+// to 32 MiB. Until then it would find little but the circuit, which stays.
+func postponeCollection() {
+	if os.Getenv("GOGC") == "" {
+		usual := debug.SetGCPercent(800)
+		runtime.AddCleanup(new(*byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+	}
 }
 
 func (f *circuitFlags) parse(warnings io.Writer) (*circuit.Circuit, error) {

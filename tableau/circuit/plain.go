@@ -72,9 +72,9 @@ func (p *parser) plainLines(text []byte) []byte {
 // digits, and not at the very end of text. It returns the rest, which is empty
 // only if text is, and the largest number or -1.
 func (p *parser) plainQubits(text []byte) (rest []byte, largest int) {
-	targets, largest := p.targets, -1
-	for len(text) > 8 && text[0] == ' ' {
-		word := binary.LittleEndian.Uint64(text[1:]) ^ '0'*eachByte
+	targets, largest, at := p.targets, -1, 0
+	for at < len(text)-8 && text[at] == ' ' {
+		word := binary.LittleEndian.Uint64(text[at+1:at+9]) ^ '0'*eachByte
 		length := bits.TrailingZeros64((word+0x76*eachByte|word)&(0x80*eachByte)) / 8
 		if length%8 == 0 {
 			break
@@ -84,8 +84,8 @@ func (p *parser) plainQubits(text []byte) (rest []byte, largest int) {
 		word = (word*10 + word>>8) & 0x00ff00ff00ff00ff
 		word = (word*100 + word>>16) & 0x0000ffff0000ffff
 		n := uint32(word*10000 + word>>32)
-		text, targets, largest = text[1+length:], append(targets, Target(n)), max(largest, int(n))
+		at, targets, largest = at+1+length, append(targets, Target(n)), max(largest, int(n))
 	}
 	p.targets = targets
-	return text, largest
+	return text[at:], largest
 }

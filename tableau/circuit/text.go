@@ -9,6 +9,8 @@ import (
 	"io/fs"
 
 	"golang.org/x/text/encoding/unicode"
+
+	"example.com/ebit/tableau/hugepage"
 )
 
 const (
@@ -37,7 +39,7 @@ func Read(r io.Reader) (*Circuit, error) {
 func read(r io.Reader, size int64) (*Circuit, error) {
 	// Room that stays unused is never touched, and so costs less than growing.
 	var p parser
-	p.targets, p.entries = make([]Target, 0, min(size/3, 1<<26)), make([]entry, 0, min(size/6, 1<<25))
+	p.targets, p.entries = hugepage.Make[Target](int(min(size/3, 1<<26)))[:0], hugepage.Make[entry](int(min(size/6, 1<<25)))[:0]
 
 	buffered := bufio.NewReaderSize(r, 16)
 	r = buffered
