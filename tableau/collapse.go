@@ -113,15 +113,15 @@ func (b *batch) catchUp(r *row) {
 		return
 	}
 	// The mask alone says which products the row takes, so one pass takes them all.
-	n := 0
-	for ; mask != 0; n++ {
-		p := b.lookUp(uint(bits.TrailingZeros64(mask))/groupSize, mask)
-		b.factors[n] = p.words
-		r.phase += p.phase
-		r.used |= p.used
-		mask ^= p.toggles
+	n, phase, used := 0, r.phase, r.used
+	for g := range uint(groups) {
+		if v := pattern(mask, g); v != 0 {
+			p := b.lookUp(g, v)
+			b.factors[n], n = p.words, n+1
+			phase, used, mask = phase+p.phase, used|p.used, mask^p.toggles
+		}
 	}
-	r.phase += 2 * bit(bitvec.MulXZ(r.words, b.factors[:n]...))
+	r.phase, r.used = phase+2*bit(bitvec.MulXZ(r.words, b.factors[:n]...)), used
 }
 
 // pivotsUnder returns the mask of the collapses at whose pivots o has an X bit.
@@ -145,22 +145,26 @@ func (b *batch) pivotsUnder(o *operator) (mask uint64) {
 	return mask
 }
 
-// lookUp returns what group g does to a row whose mask has its lowest bit there.
-func (b *batch) lookUp(g uint, mask uint64) *product {
-	v := mask >> (g * groupSize) % patterns
-	p := &b.table[g][v]
-	if b.built[g]>>v&1 != 0 {
-		return p
+// lookUp returns what group g does to a row whose mask has the bits v there, not
+// all of them zero.
+func (b *batch) lookUp(g uint, v uint64) *product {
+	if b.built[g]>>v&1 == 0 {
+		b.build(g, v)
 	}
-	first := &b.axes[bits.TrailingZeros64(mask)]
-	rest := mask ^ first.toggles
-	if rest>>(g*groupSize)%patterns == 0 {
-		return first
-	}
-	others := b.lookUp(g, rest)
-	p.set(&first.operator)
-	p.mul(&others.operator)
-	p.toggles = first.toggles ^ others.toggles
-	b.built[g] |= 1 << v
-	return p
+	return &b.table[g][v]
 }
+
+func (b *batch) build(g uint, v uint64) {
+	p, first := &b.table[g][v], &b.axes[int(g)*groupSize+bits.TrailingZeros64(v)]
+	p.set(&first.operator)
+	p.toggles = first.toggles
+	if rest := v ^ pattern(first.toggles, g); rest != 0 {
+		others := b.lookUp(g, rest)
+		p.mul(&others.operator)
+		p.toggles ^= others.toggles
+	}
+	b.built[g] |= 1 << v
+}
+
+// pattern returns the bits of a mask that belong to group g.
+func pattern(mask uint64, g uint) uint64 { return mask >> (g * groupSize % 64) % patterns }

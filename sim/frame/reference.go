@@ -39,14 +39,11 @@ func (r *reference) start() {
 // complete runs the circuit by itself.
 func (r *reference) complete(ctx context.Context, c *circuit.Circuit) error {
 	r.start()
-	done := ctx.Done()
 	for in := range c.Unrolled() {
-		select {
-		case <-done:
-			return ctx.Err()
-		default:
-			r.apply(in)
+		if err := ctx.Err(); err != nil {
+			return err
 		}
+		r.apply(in)
 	}
 	return nil
 }

@@ -5,14 +5,6 @@
 // import next to nothing, to come before those that fill the heap with tables.
 package startup
 
-import (
-	"runtime"
+import "example.com/ebit/tableau/hugepage"
 
-	"example.com/ebit/tableau/hugepage"
-)
-
-func init() {
-	// Nothing reads the profile, and each sample pages in the tables of a call stack.
-	runtime.MemProfileRate = 0
-	hugepage.MoveHeap()
-}
+func init() { hugepage.MoveHeap() }
