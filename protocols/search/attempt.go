@@ -12,9 +12,18 @@ import (
 	"example.com/ebit/protocols/plan"
 )
 
-// leastFidelity is about the lowest from which a search sees to the end of a good
-// plan. From below it, the work is spread over too many rounds.
-const leastFidelity = 0.574
+// These are about the lowest fidelities from which a search sees to the end of a
+// good plan: for a Werner state, and for any other. From below them, the work is
+// spread over too many rounds.
+const leastFidelity, leastSkewedFidelity = 0.574, 0.67
+
+func needsRecurrence(s bell.State) bool {
+	least, fidelity := leastFidelity, max(s.I, s.X, s.Y, s.Z)
+	if spread(s) > margin {
+		least = leastSkewedFidelity
+	}
+	return above(fidelity, 0.5) && above(least, fidelity)
+}
 
 // attempt makes one search, whose result depends on nothing but its arguments.
 func attempt(ctx context.Context, state bell.State, o Options, effort float64) (Result, error) {
@@ -24,7 +33,7 @@ func attempt(ctx context.Context, state bell.State, o Options, effort float64) (
 		now, err = direct(ctx, state, o, effort)
 		return err
 	})
-	if fidelity := max(state.I, state.X, state.Y, state.Z); above(fidelity, 0.5) && above(leastFidelity, fidelity) {
+	if needsRecurrence(state) {
 		searches.Go(func() (err error) {
 			later, err = afterRecurrence(ctx, state, o, effort)
 			return err
@@ -39,14 +48,14 @@ func attempt(ctx context.Context, state bell.State, o Options, effort float64) (
 	return now, nil
 }
 
-// afterRecurrence spends all its work on the pairs that rounds of recurrence have
-// brought to leastFidelity.
+// afterRecurrence spends all its work on what is left after a round of recurrence,
+// or as many as it takes to reach leastFidelity.
 func afterRecurrence(ctx context.Context, state bell.State, o Options, effort float64) (Result, error) {
 	w, weights := newBuilder(ctx, o, effort), state.Weights()
 	pair := w.gather(input{open: 1, chances: weights[:]}, 1)
 	var rounds []tree.Routine
 	last := new(tree.Step) // the send that still needs its routine
-	for len(rounds) < maxRounds && above(leastFidelity, slices.Max(pair.chances)) {
+	for len(rounds) == 0 || len(rounds) < maxRounds && above(leastFidelity, slices.Max(pair.chances)) {
 		m := round(pair)
 		even := m.fates[0]
 		in := even.pieces[0].standard()
