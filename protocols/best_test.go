@@ -47,6 +47,7 @@ func TestBestBeatsTheKnownYields(t *testing.T) {
 		{0.85, 0.271133, 1.1}, // the narrowest margin, and the only case of a short test
 		{0.6, 0.003009, 1.1}, {0.625, 0.006370, 1.1}, {0.7, 0.031661, 1.1}, {0.75, 0.078016, 1.1}, {0.8, 0.151159, 1.1},
 		{0.9, 0.447156, 1.01},
+		{0.55, 0.000249, 1.25}, // four-pair; a search from the state as it is gains only 13%
 	} {
 		if got := limitOf(t, "best", bell.Werner(c.fidelity)).Yield; got < c.factor*c.known {
 			t.Errorf("F = %v: the yield is %v, which is not %v × %v", c.fidelity, got, c.factor, c.known)
@@ -198,15 +199,5 @@ func TestFewPairsAreNotDistilledAtALoss(t *testing.T) {
 		if r := simulatePlan(t, c); r.Yield.Mean < 0 {
 			t.Errorf("%s on %d pairs yields %+v", r.Protocol, c.Pairs, r.Yield)
 		}
-	}
-}
-
-func TestRecurrenceDoesNotHelpBest(t *testing.T) {
-	if !longTests() {
-		t.Skip("set EBIT_LONG=1")
-	}
-	s := bell.Werner(0.55)
-	if best, after := limitOf(t, "best", s).Yield, limitOf(t, "recurrence:rounds=2+best", s).Yield; best < 0.99*after {
-		t.Errorf("best yields %v, and %v after recurrence", best, after)
 	}
 }
