@@ -21,7 +21,7 @@ func (d *decoder) repair(r protocols.Register, n int) bool {
 		most := 0
 		// Errors come in pairs: if this half holds one, the other is worth a look.
 		for range 2 {
-			if d.asked > limit || cells[p] > max(4, n/16) {
+			if d.asked > limit || cells[p] > max(64, n/16) {
 				return false
 			}
 			found := d.mend(r, p, *half, cells[p])
