@@ -53,7 +53,7 @@ files, with error bars, the formulas' limits and the upper bound.`,
 			return badInput(err)
 		}
 		printNotices(cmd, "", notices)
-		return os.WriteFile(*out, image.Bytes(), 0o666)
+		return saveFile(*out, image.Bytes())
 	}
 	return cmd
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -39,7 +38,7 @@ their comparison with the formulas, and the commands that reproduce them.`,
 		if err := figure.Report(&page, points, o); err != nil {
 			return err
 		}
-		return os.WriteFile(*out, page.Bytes(), 0o666)
+		return saveFile(*out, page.Bytes())
 	}
 	return cmd
 }

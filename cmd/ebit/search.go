@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -94,11 +95,11 @@ func savePlan(path string, p *plan.Plan) error {
 	if path == "" {
 		return nil
 	}
-	f, err := os.Create(path)
-	if err != nil {
+	var text bytes.Buffer
+	if err := writeJSON(&text, p); err != nil {
 		return err
 	}
-	return errors.Join(writeJSON(f, p), f.Close())
+	return saveFile(path, text.Bytes())
 }
 
 // A planAnswer is the output of the commands search and plan.
