@@ -86,7 +86,7 @@ func runSheet(r sim.Result) *sheet {
 	s.rowf("BPM", "%.1f pairs per trial", r.BPM)
 	s.rowf("rounds", "%.1f of two-way messages per trial", r.Rounds)
 	if t := r.Timing; t.Workers > 0 {
-		s.rowf("time", "%.3g s with %s, %.3g ns per pair", t.Seconds, plural(int64(t.Workers), "worker"), t.NanosecondsPerPair)
+		s.rowf("time", "%.3g s with %s, %.4g ns per pair", t.Seconds, plural(int64(t.Workers), "worker"), t.NanosecondsPerPair)
 	}
 	s.caveats(r.Perfect, r.Notes)
 	s.remark(runAdvice(r))
