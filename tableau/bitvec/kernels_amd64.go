@@ -22,12 +22,6 @@ func andNotAVX2(dst, src []uint64)
 func orAVX2(dst, src []uint64)
 
 //go:noescape
-func xorAndAVX2(dst, a, b []uint64)
-
-//go:noescape
-func swapAVX2(a, b []uint64)
-
-//go:noescape
 func notAVX2(dst []uint64)
 
 //go:noescape

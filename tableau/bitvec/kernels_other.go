@@ -12,8 +12,6 @@ func xorAVX2(_, _ []uint64)                            { panic(noAssembly) }
 func andAVX2(_, _ []uint64)                            { panic(noAssembly) }
 func andNotAVX2(_, _ []uint64)                         { panic(noAssembly) }
 func orAVX2(_, _ []uint64)                             { panic(noAssembly) }
-func xorAndAVX2(_, _, _ []uint64)                      { panic(noAssembly) }
-func swapAVX2(_, _ []uint64)                           { panic(noAssembly) }
 func notAVX2([]uint64)                                 { panic(noAssembly) }
 func countAVX2([]uint64) int                           { panic(noAssembly) }
 func dotAVX2(_, _ []uint64) uint64                     { panic(noAssembly) }

@@ -53,31 +53,6 @@ func OrWords(dst, src []uint64) {
 	}
 }
 
-// XorAndWords sets dst[i] ^= a[i] & b[i], for slices of equal length.
-func XorAndWords(dst, a, b []uint64) {
-	mustMatch(len(dst), len(a))
-	mustMatch(len(dst), len(b))
-	if vectorize(len(dst)) {
-		xorAndAVX2(dst, a, b)
-		return
-	}
-	for i := range dst {
-		dst[i] ^= a[i] & b[i]
-	}
-}
-
-// SwapWords exchanges a[i] and b[i], for slices of equal length.
-func SwapWords(a, b []uint64) {
-	mustMatch(len(a), len(b))
-	if vectorize(len(a)) {
-		swapAVX2(a, b)
-		return
-	}
-	for i := range a {
-		a[i], b[i] = b[i], a[i]
-	}
-}
-
 // NotWords sets dst[i] = ^dst[i].
 func NotWords(dst []uint64) {
 	if vectorize(len(dst)) {

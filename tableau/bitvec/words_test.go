@@ -11,28 +11,26 @@ const maxWords = 300
 
 func TestElementwiseKernels(t *testing.T) {
 	kernels := map[string]struct {
-		run  func(a, b, c []uint64)
-		want func(a, b, c uint64) (newA, newB uint64)
+		run  func(a, b []uint64)
+		want func(a, b uint64) (newA, newB uint64)
 	}{
-		"xor":    {func(a, b, _ []uint64) { XorWords(a, b) }, func(a, b, _ uint64) (_, _ uint64) { return a ^ b, b }},
-		"self":   {func(a, _, _ []uint64) { XorWords(a, a) }, func(_, b, _ uint64) (_, _ uint64) { return 0, b }},
-		"and":    {func(a, b, _ []uint64) { AndWords(a, b) }, func(a, b, _ uint64) (_, _ uint64) { return a & b, b }},
-		"andnot": {func(a, b, _ []uint64) { AndNotWords(a, b) }, func(a, b, _ uint64) (_, _ uint64) { return a &^ b, b }},
-		"or":     {func(a, b, _ []uint64) { OrWords(a, b) }, func(a, b, _ uint64) (_, _ uint64) { return a | b, b }},
-		"swap":   {func(a, b, _ []uint64) { SwapWords(a, b) }, func(a, b, _ uint64) (_, _ uint64) { return b, a }},
-		"not":    {func(a, _, _ []uint64) { NotWords(a) }, func(a, b, _ uint64) (_, _ uint64) { return ^a, b }},
-		"xorand": {XorAndWords, func(a, b, c uint64) (_, _ uint64) { return a ^ b&c, b }},
+		"xor":    {func(a, b []uint64) { XorWords(a, b) }, func(a, b uint64) (_, _ uint64) { return a ^ b, b }},
+		"self":   {func(a, _ []uint64) { XorWords(a, a) }, func(_, b uint64) (_, _ uint64) { return 0, b }},
+		"and":    {func(a, b []uint64) { AndWords(a, b) }, func(a, b uint64) (_, _ uint64) { return a & b, b }},
+		"andnot": {func(a, b []uint64) { AndNotWords(a, b) }, func(a, b uint64) (_, _ uint64) { return a &^ b, b }},
+		"or":     {func(a, b []uint64) { OrWords(a, b) }, func(a, b uint64) (_, _ uint64) { return a | b, b }},
+		"not":    {func(a, _ []uint64) { NotWords(a) }, func(a, b uint64) (_, _ uint64) { return ^a, b }},
 	}
 	for name, k := range kernels {
 		t.Run(name, func(t *testing.T) {
 			onEveryPath(t, func(t *testing.T, rng *rand.Rand) {
 				for n := range maxWords {
-					a, b, c := guarded(t, rng, n), guarded(t, rng, n), guarded(t, rng, n)
+					a, b := guarded(t, rng, n), guarded(t, rng, n)
 					wantA, wantB := make([]uint64, n), make([]uint64, n)
 					for i := range n {
-						wantA[i], wantB[i] = k.want(a[i], b[i], c[i])
+						wantA[i], wantB[i] = k.want(a[i], b[i])
 					}
-					k.run(a, b, c)
+					k.run(a, b)
 					if !slices.Equal(a, wantA) || !slices.Equal(b, wantB) {
 						t.Fatalf("wrong on %d words", n)
 					}

@@ -81,14 +81,6 @@ func wordKernels() {
 	binary("andAVX2", VPAND)
 	binary("andNotAVX2", VPANDN)
 	binary("orAVX2", VPOR)
-	elementwise("xorAndAVX2", "dst, a, b", func(c cursor) {
-		c.store(0, xor(c.operand(0), and(c.operand(1), c.load(2))))
-	})
-	elementwise("swapAVX2", "a, b", func(c cursor) {
-		a, b := c.load(0), c.load(1)
-		c.store(0, b)
-		c.store(1, a)
-	})
 	elementwise("notAVX2", "dst", func(c cursor) { c.store(0, xor(c.operand(0), onesVector())) })
 	dotKernel()
 	mulPauliKernel()
