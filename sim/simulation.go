@@ -126,7 +126,9 @@ func (w *worker) trial(ctx context.Context, index int, watch func(fmt.Stringer))
 	}
 	w.stream.Reset(w.config.Seed, uint64(index), forErrors)
 	w.source.draw(w.stream, &w.errors, &w.scratch)
-	w.stream.Reset(w.config.Seed, uint64(index), forFaults)
+	if w.hardware != nil {
+		w.stream.Reset(w.config.Seed, uint64(index), forFaults)
+	}
 	survivors, err := w.protocol.Run(&protocols.Trial{
 		Lab:      interruptible{w.lab, ctx.Err},
 		Hardware: w.hardware,
