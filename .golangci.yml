@@ -45,7 +45,7 @@ linters:
         startup:
           deny:
             - pkg: gonum.org/v1/plot$
-              desc: it parses twelve fonts when any command starts; draw with vg and vg/draw
+              desc: it parses twelve fonts when any command starts; draw on the canvas of package chart
             - pkg: gonum.org/v1/plot/plotter
               desc: it imports gonum.org/v1/plot
         random:

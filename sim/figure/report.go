@@ -2,10 +2,8 @@ package figure
 
 import (
 	"cmp"
-	_ "embed" // for the page's template
 	"errors"
 	"fmt"
-	"html/template"
 	"io"
 	"slices"
 	"strings"
@@ -14,9 +12,6 @@ import (
 	"example.com/ebit/sim"
 	"example.com/ebit/sim/study"
 )
-
-//go:embed report.html
-var reportTemplate string
 
 // ReportOptions describe a report.
 type ReportOptions struct {
@@ -40,7 +35,7 @@ type page struct {
 
 type pageFigure struct {
 	Caption string
-	SVG     template.HTML
+	SVG     string // with all its text escaped
 }
 
 // A pageTable has Labels columns of text, and then numbers.
@@ -59,10 +54,6 @@ func Report(w io.Writer, points []study.Point, o ReportOptions) error {
 	if len(points) == 0 {
 		return errors.New("there is no point to report")
 	}
-	t, err := template.New("report").Parse(reportTemplate)
-	if err != nil {
-		return err
-	}
 	data := label(points)
 	p := page{Title: cmp.Or(o.Title, "Entanglement distillation study"), Notices: slices.Clone(o.Notices), Commands: study.Commands(points, "results.csv")}
 	p.summarize(data)
@@ -72,7 +63,8 @@ func Report(w io.Writer, points []study.Point, o ReportOptions) error {
 	if err := p.drawAll(data); err != nil {
 		return err
 	}
-	return t.Execute(w, p)
+	_, err := io.WriteString(w, p.html())
+	return err
 }
 
 func (p *page) summarize(data []datum) {
@@ -239,7 +231,7 @@ func (p *page) draw(data []datum, x Variable, y Quantity, everyAxis bool, curves
 		if err := newPlot(facet, Options{X: x, Y: y}, curves).WriteSVG(&svg); err != nil {
 			return err
 		}
-		p.Figures = append(p.Figures, pageFigure{caption, template.HTML(svg.String())}) // the canvas has escaped all text
+		p.Figures = append(p.Figures, pageFigure{caption, svg.String()})
 	}
 	return nil
 }

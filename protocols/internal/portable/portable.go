@@ -11,17 +11,19 @@ import (
 func MulAdd(x, y, z float64) float64 { return float64(x*y) + float64(z) }
 
 // logTable has 1/m and log₂ m for the start m of each 256th of [1, 2).
-var logTable = func() (table [256]struct{ inverse, log float64 }) {
-	for i := range table {
+var logTable [256]struct{ inverse, log float64 }
+
+// It is filled in place: a copy would make the stack grow as the program starts.
+func init() {
+	for i := range logTable {
 		m := 1 + float64(i)/256
 		t, series := (m-1)/(m+1), 0.0 // ln m = 2 artanh t
 		for k := 31.0; k > 0; k -= 2 {
 			series = MulAdd(series, t*t, 2/k)
 		}
-		table[i].inverse, table[i].log = 1/m, t*series*math.Log2E
+		logTable[i].inverse, logTable[i].log = 1/m, t*series*math.Log2E
 	}
-	return table
-}()
+}
 
 // Log2 is within 1e-12 of math.Log2 for a positive, normal number, at a fraction of its
 // time. It is exact for powers of two, and −1023 for 0, so that 0·Log2(0) is 0.

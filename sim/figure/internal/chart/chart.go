@@ -1,7 +1,7 @@
-// Package chart lays out and draws charts on gonum/plot's canvases.
+// Package chart lays out charts, and draws them as SVG, PNG and PDF.
 //
-// It does without the packages plot and plotter themselves. They parse a dozen
-// fonts as the program starts, which every command would have to wait for.
+// Of gonum/plot it takes only lengths and fonts. The other packages there set up fonts,
+// LaTeX and encoding/gob as the program starts, which every command would have to wait for.
 package chart
 
 import (
@@ -10,7 +10,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
 )
 
 // A Chart is layers of data on two axes, with a legend below.
@@ -162,11 +161,11 @@ func (l *layout) at(x, y float64) vg.Point {
 	return l.area.Min.Add(vg.Point{X: size.X * vg.Length(l.x.share(x)), Y: size.Y * vg.Length(l.y.share(y))})
 }
 
-func (l *layout) draw(c draw.Canvas) {
-	c.FillPolygon(color.White, []vg.Point{{}, {X: l.width}, {X: l.width, Y: l.height}, {Y: l.height}})
+func (l *layout) draw(c canvas) {
+	c.fill(color.White, polygon([]vg.Point{{}, {X: l.width}, {X: l.width, Y: l.height}, {Y: l.height}}...))
 	l.drawAxes(c)
 	for _, layer := range l.Layers {
-		l.drawLayer(draw.Canvas{Canvas: c.Canvas, Rectangle: l.area}, layer)
+		l.drawLayer(c, layer)
 	}
 	for i, line := range l.title {
 		write(c, line, textSize, vg.Point{X: l.left, Y: l.height - margin - vg.Length(i)*lineHeight - 9}, 0, 0)
@@ -175,7 +174,7 @@ func (l *layout) draw(c draw.Canvas) {
 	for i, e := range l.legend {
 		at := vg.Point{X: l.columns[i/l.rows], Y: top - vg.Length(i%l.rows)*lineHeight + 2}
 		if e.Line != NoLine {
-			c.StrokeLine2(e.line(), at.X, at.Y+3, at.X+sampleSize, at.Y+3)
+			e.line().segment(c, at.X, at.Y+3, at.X+sampleSize, at.Y+3)
 		}
 		e.mark(c, at.Add(vg.Point{X: sampleSize / 2, Y: 3}))
 		write(c, e.Text, smallSize, at.Add(vg.Point{X: sampleSize + 4}), 0, 0)
@@ -185,42 +184,42 @@ func (l *layout) draw(c draw.Canvas) {
 	}
 }
 
-func (l *layout) drawAxes(c draw.Canvas) {
+func (l *layout) drawAxes(c canvas) {
 	low, high := l.area.Min, l.area.Max
-	grid, frame := draw.LineStyle{Color: color.Gray{Y: 0xe8}, Width: 0.5}, draw.LineStyle{Color: Ink, Width: 0.6}
+	grid, frame := pen{color: color.Gray{Y: 0xe8}, width: 0.5}, pen{color: Ink, width: 0.6}
 	for _, t := range l.y.ticks {
 		y, style := l.at(l.x.from, t.value).Y, grid
 		if t.value == 0 {
-			style.Color = color.Gray{Y: 0xa0}
+			style.color = color.Gray{Y: 0xa0}
 		}
-		c.StrokeLine2(style, low.X, y, high.X, y)
-		c.StrokeLine2(frame, low.X-tickLength, y, low.X, y)
+		style.segment(c, low.X, y, high.X, y)
+		frame.segment(c, low.X-tickLength, y, low.X, y)
 		write(c, t.label, smallSize, vg.Point{X: low.X - tickLength - 3, Y: y - 3}, 1, 0)
 	}
 	for _, t := range l.x.ticks {
 		x := l.at(t.value, l.y.from).X
 		if len(l.X.Names) == 0 {
-			c.StrokeLine2(grid, x, low.Y, x, high.Y)
+			grid.segment(c, x, low.Y, x, high.Y)
 		}
-		c.StrokeLine2(frame, x, low.Y-tickLength, x, low.Y)
+		frame.segment(c, x, low.Y-tickLength, x, low.Y)
 		if l.slanted {
 			write(c, t.label, smallSize, vg.Point{X: x + 2, Y: low.Y - tickLength - 7}, 1, math.Pi/4)
 		} else {
 			write(c, t.label, smallSize, vg.Point{X: x, Y: low.Y - tickLength - 10}, 0.5, 0)
 		}
 	}
-	c.StrokeLines(frame, []vg.Point{{X: low.X, Y: high.Y}, low, {X: high.X, Y: low.Y}})
+	frame.lines(c, []vg.Point{{X: low.X, Y: high.Y}, low, {X: high.X, Y: low.Y}})
 	for _, o := range l.X.Outliers {
 		x := l.at(o.gap(), l.y.from).X
-		c.StrokeLine2(draw.LineStyle{Color: color.White, Width: 2}, x-1.5, low.Y, x+1.5, low.Y)
-		c.StrokeLines(frame, []vg.Point{{X: x - 3, Y: low.Y - 3}, {X: x, Y: low.Y + 3}}, []vg.Point{{X: x, Y: low.Y - 3}, {X: x + 3, Y: low.Y + 3}})
+		pen{color: color.White, width: 2}.segment(c, x-1.5, low.Y, x+1.5, low.Y)
+		frame.lines(c, []vg.Point{{X: x - 3, Y: low.Y - 3}, {X: x, Y: low.Y + 3}}, []vg.Point{{X: x, Y: low.Y - 3}, {X: x + 3, Y: low.Y + 3}})
 	}
 	base := margin + vg.Length(len(l.note)+l.rows)*lineHeight + 10
 	write(c, l.X.Label, textSize, vg.Point{X: (low.X + high.X) / 2, Y: base}, 0.5, 0)
 	write(c, l.Y.Label, textSize, vg.Point{X: margin + 9, Y: (low.Y + high.Y) / 2}, 0.5, math.Pi/2)
 }
 
-func (l *layout) drawLayer(c draw.Canvas, layer Layer) {
+func (l *layout) drawLayer(c canvas, layer Layer) {
 	at := func(x, y float64) vg.Point { return l.at(x, y).Add(vg.Point{X: vg.Length(layer.Shift)}) }
 	if layer.Line != NoLine {
 		lines := [][]vg.Point{nil}
@@ -232,29 +231,29 @@ func (l *layout) drawLayer(c draw.Canvas, layer Layer) {
 			}
 		}
 		if line := lines[0]; layer.Across && len(line) > 0 {
-			lines[0] = slices.Concat([]vg.Point{{X: c.Min.X, Y: line[0].Y}}, line, []vg.Point{{X: c.Max.X, Y: line[len(line)-1].Y}})
+			lines[0] = slices.Concat([]vg.Point{{X: l.area.Min.X, Y: line[0].Y}}, line, []vg.Point{{X: l.area.Max.X, Y: line[len(line)-1].Y}})
 		}
-		c.StrokeLines(layer.line(), c.ClipLinesXY(lines...)...)
+		layer.line().lines(c, clip(l.area, lines)...)
 		if line := lines[len(lines)-1]; layer.Label != "" && len(line) > 0 {
-			write(c, shorten(layer.Label, tinySize, c.Size().X/3), tinySize, line[len(line)-1].Add(vg.Point{Y: 2}), 1, 0)
+			write(c, shorten(layer.Label, tinySize, l.area.Size().X/3), tinySize, line[len(line)-1].Add(vg.Point{Y: 2}), 1, 0)
 		}
 	}
-	bar := draw.LineStyle{Color: layer.Color, Width: 0.8}
+	bar := pen{color: layer.Color, width: 0.8}
 	for _, p := range layer.Points {
 		centre := at(p.X, p.Y)
-		if layer.Marker == NoMarker || !l.y.holds(p.Y) || !c.Contains(centre) {
+		if layer.Marker == NoMarker || !l.y.holds(p.Y) || !contains(l.area, centre) {
 			continue
 		}
 		if p.Ceiling {
-			layer.arrow(c, centre, c.Min.Y+1)
+			layer.arrow(c, centre, l.area.Min.Y+1)
 			continue
 		}
-		x, low := centre.X, c.Min.Y
+		x, low := centre.X, l.area.Min.Y
 		if l.y.holds(p.Low) {
 			low = max(low, at(p.X, p.Low).Y)
 		}
-		if high := min(at(p.X, p.High).Y, c.Max.Y); p.Low < p.High && high-low > markerSize {
-			c.StrokeLines(bar, []vg.Point{{X: x - 2, Y: low}, {X: x + 2, Y: low}, {X: x, Y: low}, {X: x, Y: high}, {X: x - 2, Y: high}, {X: x + 2, Y: high}})
+		if high := min(at(p.X, p.High).Y, l.area.Max.Y); p.Low < p.High && high-low > markerSize {
+			bar.lines(c, []vg.Point{{X: x - 2, Y: low}, {X: x + 2, Y: low}, {X: x, Y: low}, {X: x, Y: high}, {X: x - 2, Y: high}, {X: x + 2, Y: high}})
 		}
 		layer.mark(c, centre)
 	}

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
 )
 
 // A Style says how points are marked and joined.
@@ -60,9 +59,9 @@ const (
 	DashDot
 )
 
-func (s Style) line() draw.LineStyle {
-	dashes := [...][]vg.Length{Dashed: {5, 3}, Dotted: {1.2, 2}, DashDot: {7, 2, 1.2, 2}}
-	return draw.LineStyle{Color: s.Color, Width: 1.1, Dashes: dashes[s.Line]}
+func (s Style) line() pen {
+	dashes := [...][]float64{Dashed: {5, 3}, Dotted: {1.2, 2}, DashDot: {7, 2, 1.2, 2}}
+	return pen{s.Color, 1.1, dashes[s.Line]}
 }
 
 // A Marker is a symbol for a point.
@@ -94,33 +93,28 @@ var polygons = [...]struct {
 }{{0, 0, 1}, {4, 0.125, 1.2}, {3, 0.25, 1.35}, {4, 0, 1.25}, {3, 0.75, 1.35}, {3, 0, 1.35}, {3, 0.5, 1.35}}
 
 // arrow draws an upper limit.
-func (s Style) arrow(c draw.Canvas, top vg.Point, bottom vg.Length) {
+func (s Style) arrow(c canvas, top vg.Point, bottom vg.Length) {
 	x := top.X
-	c.StrokeLines(draw.LineStyle{Color: s.Color, Width: 0.8}, []vg.Point{{X: x - 3, Y: top.Y}, {X: x + 3, Y: top.Y}},
+	pen{color: s.Color, width: 0.8}.lines(c, []vg.Point{{X: x - 3, Y: top.Y}, {X: x + 3, Y: top.Y}},
 		[]vg.Point{top, {X: x, Y: bottom}}, []vg.Point{{X: x - 2, Y: bottom + 4}, {X: x, Y: bottom}, {X: x + 2, Y: bottom + 4}})
 }
 
-func (s Style) mark(c draw.Canvas, at vg.Point) {
+func (s Style) mark(c canvas, at vg.Point) {
 	switch s.Marker {
 	case NoMarker:
 		return
 	case Level:
-		c.StrokeLine2(s.line(), at.X-6, at.Y, at.X+6, at.Y)
+		s.line().segment(c, at.X-6, at.Y, at.X+6, at.Y)
 		return
 	case DashedLevel:
-		c.StrokeLine2(Style{Color: s.Color, Line: Dashed}.line(), at.X-10.5, at.Y, at.X+10.5, at.Y)
+		Style{Color: s.Color, Line: Dashed}.line().segment(c, at.X-10.5, at.Y, at.X+10.5, at.Y)
 		return
 	case Ring:
-		var ring vg.Path
-		ring.Move(at.Add(vg.Point{X: 2 * markerSize}))
-		ring.Arc(at, 2*markerSize, 0, 2*math.Pi)
-		ring.Close()
-		c.SetLineStyle(draw.LineStyle{Color: s.Color, Width: 0.7})
-		c.Stroke(ring)
+		c.stroke(pen{color: s.Color, width: 0.7}, circle(at, 2*markerSize))
 		return
 	case Cross:
 		for _, slope := range []vg.Length{5, -5} {
-			c.StrokeLine2(draw.LineStyle{Color: s.Color, Width: 1.1}, at.X-5, at.Y-slope, at.X+5, at.Y+slope)
+			pen{color: s.Color, width: 1.1}.segment(c, at.X-5, at.Y-slope, at.X+5, at.Y+slope)
 		}
 		return
 	case Ceiling:
@@ -129,26 +123,18 @@ func (s Style) mark(c draw.Canvas, at vg.Point) {
 	}
 	i := int(s.Marker - firstShape)
 	shape := polygons[i%len(polygons)]
-	var outline vg.Path
+	outline := polygon()
 	if shape.corners == 0 {
-		outline.Move(at.Add(vg.Point{X: markerSize}))
-		outline.Arc(at, markerSize, 0, 2*math.Pi)
+		outline = circle(at, markerSize)
 	}
 	for corner := range shape.corners {
 		sin, cos := math.Sincos(2 * math.Pi * (shape.turn + float64(corner)/float64(shape.corners)))
-		if p := at.Add(vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}.Scale(markerSize * vg.Length(shape.radius))); corner == 0 {
-			outline.Move(p)
-		} else {
-			outline.Line(p)
-		}
+		outline.points = append(outline.points, at.Add(vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}.Scale(markerSize*vg.Length(shape.radius))))
 	}
-	outline.Close()
-	if c.SetColor(s.Color); i%2 == 1 {
-		c.SetColor(color.White)
+	if i%2 == 0 {
+		c.fill(s.Color, outline)
+		return
 	}
-	c.Fill(outline)
-	if i%2 == 1 {
-		c.SetLineStyle(draw.LineStyle{Color: s.Color, Width: 0.9})
-		c.Stroke(outline)
-	}
+	c.fill(color.White, outline)
+	c.stroke(pen{color: s.Color, width: 0.9}, outline)
 }

@@ -1,12 +1,14 @@
 package chart
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"sync"
 
 	"codeberg.org/go-fonts/liberation/liberationsansregular"
 	"golang.org/x/image/font/opentype"
+	"golang.org/x/image/font/sfnt"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 )
@@ -69,22 +71,36 @@ func textWidth(text string, size vg.Length) (width vg.Length) {
 
 // write draws text with the given share of its width before the point at, turned
 // anticlockwise by an angle in radians.
-func write(c vg.Canvas, text string, size vg.Length, at vg.Point, before, angle float64) {
-	c.SetColor(Ink)
-	if angle != 0 {
-		c.Push()
-		defer c.Pop()
-		c.Translate(at)
-		c.Rotate(angle)
-		at = vg.Point{}
-	}
-	at.X -= vg.Length(before) * textWidth(text, size)
+func write(c canvas, text string, size vg.Length, at vg.Point, before, angle float64) {
+	sin, cos := math.Sincos(angle)
+	along, up := vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}, vg.Point{X: vg.Length(-sin), Y: vg.Length(cos)}
+	end := -vg.Length(before) * textWidth(text, size)
 	for _, s := range spans(text, size) {
-		// SVG drops the spaces at the start of a text.
-		trimmed := span{text: strings.TrimLeft(s.text, " "), size: s.size}
-		c.FillString(*face(s.size), at.Add(vg.Point{X: s.width() - trimmed.width(), Y: s.rise}), trimmed.text)
-		at.X += s.width()
+		end += s.width()
+		s.text = strings.TrimLeft(s.text, " ") // SVG would drop them
+		c.print(s, at.Add(along.Scale(end-s.width())).Add(up.Scale(s.rise)), angle)
 	}
+}
+
+// glyph returns the font's number for a letter, or 0 if it has none.
+func glyph(r rune) sfnt.GlyphIndex {
+	g, _ := typeface().GlyphIndex(nil, r) // 0 with an error
+	return g
+}
+
+// boxed puts a box for each letter that the font lacks.
+func boxed(text string) string {
+	return strings.Map(func(r rune) rune {
+		if glyph(r) == 0 {
+			return '□'
+		}
+		return r
+	}, text)
+}
+
+// HasGlyphs reports whether the font of PNG and PDF charts can show a text.
+func HasGlyphs(text string) bool {
+	return !slices.ContainsFunc(spans(text, textSize), func(s span) bool { return boxed(s.text) != s.text })
 }
 
 // shorten cuts out the middle of a text that is too wide, since names often
