@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"math"
 	"slices"
 
 	"example.com/ebit/protocols"
@@ -11,6 +12,8 @@ import (
 // On a link, a stage makes one attempt after another, though its calls take them all at once.
 // The types here keep the books of that: which registers hold the pairs of the same
 // attempts, and how long each attempt took.
+
+const chunk = times.Chunk
 
 // A series is some attempts, in order. Position i of each of its members belongs to attempt i.
 type series struct {
@@ -68,9 +71,6 @@ type books struct {
 	masks       []uint64    // storage for its first masks
 	series      [128]series // storage for its first series, and the part that is free
 	unused      []series
-	part        [chunk]float32
-	kept        [chunk / 64]uint64
-	list        times.List
 }
 
 // clear begins a trial on that many pairs.
@@ -164,24 +164,19 @@ func (b *books) timesOf(s *series) []float32 {
 // others too. Those after its last count for its first, as they would in a stream with no end.
 func (b *books) selected(s *series, n int) []float32 {
 	from, ones := s.from, s.from.mask.Count()
-	invert, other, most := uint64(0), 0, ones
+	pick, other, most := times.Selection{Late: from.of.late}, 0, ones
 	if s == from.sides[0] {
-		invert, other, most = ^invert, 1, from.mask.Len()-ones
+		pick.Invert, other, most = math.MaxUint64, 1, from.mask.Len()-ones
 	}
-	took, kept, carried := b.allot(min(most, n), times.Slack), 0, 0.0
+	if from.of.checked || from.discarded[other] {
+		pick.Carries = math.MaxUint64
+	}
+	took, kept := b.allot(min(most, n), times.Slack), 0
 	for at := 0; at < n; at += chunk {
-		part := b.part[:min(chunk, n-at)]
-		times.Delay(part, from.of.took[at:], from.of.late)
-		for i, w := range from.mask.Words()[at/64:][:(len(part)+63)/64] {
-			b.kept[i] = w ^ invert
-		}
-		if from.of.checked || from.discarded[other] {
-			carried = times.Carry(part, times.Positions(&b.list, b.kept[:], len(part), ^uint64(0)), carried)
-		}
-		kept += times.Select(took[kept:cap(took)], part, b.kept[:])
+		kept += pick.Pick(took[kept:cap(took)], from.of.took[at:min(at+chunk, n)], from.mask.Words()[at/64:])
 	}
 	if kept > 0 {
-		took[0] += float32(carried)
+		took[0] += float32(pick.Carried)
 	}
 	return took[:kept]
 }

@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math"
 	"slices"
@@ -21,7 +22,9 @@ import (
 type timed struct {
 	*noisy
 	books
-	decay decay
+	decay  times.Decay
+	decays bool
+	random [chunk / 2]uint64
 
 	// Times are in a unit of that many seconds, within which a pair and a round both fit a float32.
 	unit, pair, round float64
@@ -36,7 +39,18 @@ type timed struct {
 func newTimed(l *noisy, n protocols.Noise) *timed {
 	round := n.WithDefaults().RoundTime
 	unit := 1/n.PairRate + round
-	return &timed{noisy: l, decay: newDecay(n, unit), unit: unit, pair: 1 / n.PairRate / unit, round: round / unit}
+	var t1, t2 float64 // the rates at which a pair's parities fade, from both sides together
+	for _, side := range n.Sides() {
+		if side.T1 > 0 {
+			t1 += unit / side.T1
+		}
+		if own := cmp.Or(side.T2, 2*side.T1); own > 0 {
+			t2 += unit / own
+		}
+	}
+	t := &timed{noisy: l, decays: t2 > 0, unit: unit, pair: 1 / n.PairRate / unit, round: round / unit}
+	t.decay.SetRates(t1, t2)
+	return t
 }
 
 func (l *timed) Load(x, z bitvec.Vector) protocols.Register {
@@ -47,7 +61,7 @@ func (l *timed) Load(x, z bitvec.Vector) protocols.Register {
 	l.elapsed, l.gathered, l.told = 0, false, false
 	took := l.allot(x.Len(), 0)
 	for part := range slices.Chunk(took, chunk) {
-		random := l.decay.random[:(len(part)+1)/2]
+		random := l.random[:(len(part)+1)/2]
 		l.faults.stream.Fill(random)
 		times.Exponentials(part, random, float32(l.pair))
 		l.elapsed += times.Sum(part)
@@ -103,7 +117,7 @@ func (l *timed) meet(first, second protocols.Register) {
 
 // suffer lets each attempt of a series wait for a time of its own.
 func (l *timed) suffer(s *series, waits []float32) {
-	if l.decay.t2 == 0 {
+	if !l.decays {
 		return
 	}
 	for _, r := range s.members {
@@ -112,7 +126,7 @@ func (l *timed) suffer(s *series, waits []float32) {
 			all = slices.Repeat(waits, p.copies)
 		}
 		m := l.faults.blank(2, len(all))
-		l.decay.draw(l.faults.stream, all, m[0], m[1])
+		l.decay.Draw(l.faults.stream, all, m[0], m[1])
 		p.turn.apply(m[0], m[1])
 		inject(l.Lab, r, m[0], m[1])
 	}
@@ -126,7 +140,7 @@ func (l *timed) Gather() {
 	if l.gathered = true; !l.faults.forgetful {
 		l.memory.clear(false)
 	}
-	if l.decay.t2 == 0 {
+	if !l.decays {
 		return
 	}
 	var all []*series

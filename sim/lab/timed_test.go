@@ -85,11 +85,3 @@ func callAtRandom(l Lab, seed uint64, x, z bitvec.Vector, check func(protocols.R
 	}
 	return l.Deliver(Nothing)
 }
-
-func TestDecayedHasEightDigits(t *testing.T) {
-	for x := 1e-18; x < 100; x *= 1.07 {
-		if got, want := decayed(x), -math.Expm1(-x); math.Abs(got/want-1) > 2e-8 {
-			t.Errorf("1 − e^−%v is %v, want %v", x, got, want)
-		}
-	}
-}

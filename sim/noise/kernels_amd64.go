@@ -9,6 +9,9 @@ package noise
 func fillAVX2(gen *generator, dst []uint64)
 
 //go:noescape
+func fillAVX512(gen *generator, dst []uint64)
+
+//go:noescape
 func bernoulliAVX2(gen *generator, first, toggles uint64, depth int, dst []uint64)
 
 //go:noescape

@@ -72,6 +72,44 @@ block_done:
 	VZEROUPPER
 	RET
 
+// func fillAVX512(gen *uint64, dst []uint64)
+// Requires: AVX, AVX512F
+TEXT ·fillAVX512(SB), NOSPLIT, $0-32
+	MOVQ         gen+0(FP), AX
+	MOVQ         dst_base+8(FP), CX
+	VMOVDQU64    (AX), Z0
+	VMOVDQU64    64(AX), Z1
+	VMOVDQU64    128(AX), Z2
+	VPBROADCASTQ 192(AX), Z3
+	VPBROADCASTQ one<>+0(SB), Z4
+	MOVQ         dst_len+16(FP), DX
+	CMPQ         DX, $0x00000008
+	JB           block_done
+
+block:
+	VPADDQ    Z3, Z0, Z0
+	VPADDQ    Z1, Z0, Z5
+	VPSRLQ    $0x0b, Z1, Z0
+	VPXORQ    Z0, Z1, Z0
+	VPSLLQ    $0x03, Z2, Z1
+	VPADDQ    Z1, Z2, Z1
+	VPROLQ    $0x18, Z2, Z2
+	VPADDQ    Z2, Z5, Z2
+	VPADDQ    Z4, Z3, Z3
+	VMOVDQU64 Z5, (CX)
+	ADDQ      $0x00000040, CX
+	SUBQ      $0x00000008, DX
+	CMPQ      DX, $0x00000008
+	JAE       block
+
+block_done:
+	VMOVDQU64 Z0, (AX)
+	VMOVDQU64 Z1, 64(AX)
+	VMOVDQU64 Z2, 128(AX)
+	VMOVQ     X3, 192(AX)
+	VZEROUPPER
+	RET
+
 // func bernoulliAVX2(gen *uint64, first uint64, toggles uint64, depth int, dst []uint64)
 // Requires: AVX, AVX2
 TEXT ·bernoulliAVX2(SB), NOSPLIT, $0-56

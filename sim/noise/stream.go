@@ -155,12 +155,15 @@ func (g *generator) step(out *block) {
 
 // fill overwrites dst, a whole number of blocks.
 func (g *generator) fill(dst []uint64) {
-	if vectorized() {
+	switch {
+	case len(dst) > 8*lanes && bitvec.ActivePath() == bitvec.AVX512:
+		fillAVX512(g, dst)
+	case vectorized():
 		fillAVX2(g, dst)
-		return
-	}
-	for ; len(dst) > 0; dst = dst[lanes:] {
-		g.step((*block)(dst))
+	default:
+		for ; len(dst) > 0; dst = dst[lanes:] {
+			g.step((*block)(dst))
+		}
 	}
 }
 

@@ -3,7 +3,9 @@
 package times
 
 import (
+	"math"
 	"math/bits"
+	"sync"
 
 	"example.com/ebit/tableau/bitvec"
 )
@@ -18,10 +20,13 @@ func whole(n int) int {
 
 func exponentialsVector(dst []float32, random []uint64, mean float32) (n int) {
 	if bitvec.ActivePath() == bitvec.AVX512 {
-		n = len(dst) &^ (2*group - 1)
-		exponentialsAVX512(dst[:n], random, mean)
-	} else if n = whole(len(dst)); n > 0 {
-		exponentialsAVX2(dst[:n], random, mean)
+		if n = len(dst) &^ (4*line - 1); n > 0 {
+			exponentialsAVX512(dst[:n], random, mean)
+		}
+	}
+	if all := whole(len(dst)); all > n {
+		exponentialsAVX2(dst[n:all], random[n/2:], mean)
+		return all
 	}
 	return n
 }
@@ -47,39 +52,56 @@ func delayVector(dst, src []float32, by float32) (n int) {
 	return n
 }
 
-func reachedVector(mask []uint64, src []float32, random []uint64, scale float32) (n int) {
-	if n = whole(len(src)); n > 0 {
-		reachedAVX2(mask, src[:n], random, scale)
+func passedVector(dst, src []float32, mask []uint64, s *Selection) (n, kept int, carried float32) {
+	if n = whole(len(src)) &^ (line - 1); n == 0 {
+		return 0, 0, 0
 	}
-	return n
+	if len(dst) < n {
+		picked := bitvec.FromWords(mask, len(src)).Count()
+		if s.Invert != 0 {
+			picked = len(src) - picked
+		}
+		if len(dst) < picked+Slack {
+			panic("times: Pick has no room")
+		}
+	}
+	if bitvec.ActivePath() == bitvec.AVX512 {
+		kept, carried = passedAVX512(dst, src[:n], mask, s.Invert, s.Carries, s.Late)
+	} else {
+		kept, carried = passedAVX2(dst, src[:n], mask, s.Invert, s.Carries, s.Late, byteTables())
+	}
+	return n, kept, carried
 }
 
-func selectVector(dst, src []float32, mask []uint64) (n, kept int) {
-	if n = whole(len(src)); n > 0 {
-		if ones := bitvec.FromWords(mask, len(src)).Count(); len(dst) < min(ones+Slack, len(src)) {
-			panic("times: Select has no room")
-		}
-		kept = selectAVX2(dst, src[:n], mask, &positions)
+func (d *Decay) thinVector(waits []float32) (n, kept int) {
+	switch n = whole(len(waits)) &^ (line - 1); {
+	case n == 0:
+	case bitvec.ActivePath() == bitvec.AVX512:
+		kept = candidatesAVX512(d.candidates[:], waits[:n], d.mask[:], d.random[:], d.scale)
+	default:
+		kept = candidatesAVX2(d.candidates[:], waits[:n], d.mask[:], d.random[:], d.scale, byteTables())
 	}
 	return n, kept
 }
 
-func positionsVector(list *List, mask []uint64, invert uint64) (n, found int) {
-	if n = whole(64 * len(mask)); n > 0 {
-		found = positionsAVX2(&list[0], mask, invert, &positions)
+func (d *Decay) decideVector(waits []float32) (n int) {
+	if n = whole(len(waits)); n > 0 {
+		faultsAVX2(d.x[:], d.z[:], waits[:n], d.random[:], d.scale, d.t1, d.t2)
 	}
-	return n, found
+	return n
 }
 
-// positions lists the ones of each byte.
-var positions = func() (table [256][group]uint8) {
-	for b := range table {
+// byteTables has, for each byte, the list of its ones, and its bits as lanes of ones or zeros.
+var byteTables = sync.OnceValue(func() *[256][2][group]uint32 {
+	tables := new([256][2][group]uint32)
+	for b := range tables {
 		for i, rest := 0, uint8(b); rest != 0; i, rest = i+1, rest&(rest-1) {
-			table[b][i] = uint8(bits.TrailingZeros8(rest))
+			one := bits.TrailingZeros8(rest)
+			tables[b][0][i], tables[b][1][one] = uint32(one), math.MaxUint32
 		}
 	}
-	return table
-}()
+	return tables
+})
 
 //go:noescape
 func exponentialsAVX512(dst []float32, random []uint64, mean float32)
@@ -97,10 +119,16 @@ func addAVX2(dst, src []float32)
 func delayAVX2(dst, src []float32, by float32)
 
 //go:noescape
-func reachedAVX2(mask []uint64, src []float32, random []uint64, scale float32)
+func passedAVX512(dst, src []float32, mask []uint64, invert, carries uint64, late float32) (kept int, carried float32)
 
 //go:noescape
-func selectAVX2(dst, src []float32, mask []uint64, positions *[256][group]uint8) int
+func passedAVX2(dst, src []float32, mask []uint64, invert, carries uint64, late float32, tables *[256][2][group]uint32) (kept int, carried float32)
 
 //go:noescape
-func positionsAVX2(list *uint16, mask []uint64, invert uint64, positions *[256][group]uint8) int
+func candidatesAVX512(dst, src []float32, mask, random []uint64, scale float32) int
+
+//go:noescape
+func candidatesAVX2(dst, src []float32, mask, random []uint64, scale float32, tables *[256][2][group]uint32) int
+
+//go:noescape
+func faultsAVX2(x, z []uint64, src []float32, random []uint64, scale, t1, t2 float32)

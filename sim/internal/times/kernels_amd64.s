@@ -122,40 +122,118 @@ TEXT ·exponentialsAVX512(SB), NOSPLIT, $0-52
 	VPBROADCASTD X10, Z10
 	MOVQ         dst_len+8(FP), DX
 	SHRQ         $0x01, DX
-	CMPQ         DX, $0x00000008
+	CMPQ         DX, $0x00000020
 	JB           group_done
 
 group:
 	VMOVUPS   (CX), Z11
+	VMOVUPS   64(CX), Z12
+	VMOVUPS   128(CX), Z13
+	VMOVUPS   192(CX), Z14
 	VPSRLD    $0x01, Z11, Z11
+	VPSRLD    $0x01, Z12, Z12
+	VPSRLD    $0x01, Z13, Z13
+	VPSRLD    $0x01, Z14, Z14
 	VORPS     Z1, Z11, Z11
+	VORPS     Z1, Z12, Z12
+	VORPS     Z1, Z13, Z13
+	VORPS     Z1, Z14, Z14
 	VCVTDQ2PS Z11, Z11
+	VCVTDQ2PS Z12, Z12
+	VCVTDQ2PS Z13, Z13
+	VCVTDQ2PS Z14, Z14
 	VPSUBD    Z2, Z11, Z11
-	VANDPS    Z3, Z11, Z12
-	VPADDD    Z2, Z12, Z12
-	VADDPS    Z12, Z5, Z13
-	VSUBPS    Z12, Z5, Z12
-	VDIVPS    Z13, Z12, Z12
-	VMULPS    Z12, Z12, Z13
-	VMULPS    Z13, Z8, Z14
-	VADDPS    Z7, Z14, Z14
-	VMULPS    Z13, Z13, Z15
-	VMULPS    Z13, Z10, Z13
-	VADDPS    Z9, Z13, Z13
-	VMULPS    Z15, Z13, Z13
-	VADDPS    Z14, Z13, Z13
+	VPSUBD    Z2, Z12, Z12
+	VPSUBD    Z2, Z13, Z13
+	VPSUBD    Z2, Z14, Z14
+	VANDPS    Z3, Z11, Z15
+	VANDPS    Z3, Z12, Z16
+	VANDPS    Z3, Z13, Z17
+	VANDPS    Z3, Z14, Z18
+	VPADDD    Z2, Z15, Z15
+	VPADDD    Z2, Z16, Z16
+	VPADDD    Z2, Z17, Z17
+	VPADDD    Z2, Z18, Z18
+	VADDPS    Z15, Z5, Z19
+	VADDPS    Z16, Z5, Z20
+	VADDPS    Z17, Z5, Z21
+	VADDPS    Z18, Z5, Z22
+	VSUBPS    Z15, Z5, Z15
+	VSUBPS    Z16, Z5, Z16
+	VSUBPS    Z17, Z5, Z17
+	VSUBPS    Z18, Z5, Z18
+	VDIVPS    Z19, Z15, Z15
+	VDIVPS    Z20, Z16, Z16
+	VDIVPS    Z21, Z17, Z17
+	VDIVPS    Z22, Z18, Z18
+	VMULPS    Z15, Z15, Z19
+	VMULPS    Z16, Z16, Z20
+	VMULPS    Z17, Z17, Z21
+	VMULPS    Z18, Z18, Z22
+	VMULPS    Z19, Z8, Z23
+	VMULPS    Z20, Z8, Z24
+	VMULPS    Z21, Z8, Z25
+	VMULPS    Z22, Z8, Z26
+	VADDPS    Z7, Z23, Z23
+	VADDPS    Z7, Z24, Z24
+	VADDPS    Z7, Z25, Z25
+	VADDPS    Z7, Z26, Z26
+	VMULPS    Z19, Z19, Z27
+	VMULPS    Z20, Z20, Z28
+	VMULPS    Z21, Z21, Z29
+	VMULPS    Z22, Z22, Z30
+	VMULPS    Z19, Z10, Z19
+	VMULPS    Z20, Z10, Z20
+	VMULPS    Z21, Z10, Z21
+	VMULPS    Z22, Z10, Z22
+	VADDPS    Z9, Z19, Z19
+	VADDPS    Z9, Z20, Z20
+	VADDPS    Z9, Z21, Z21
+	VADDPS    Z9, Z22, Z22
+	VMULPS    Z27, Z19, Z19
+	VMULPS    Z28, Z20, Z20
+	VMULPS    Z29, Z21, Z21
+	VMULPS    Z30, Z22, Z22
+	VADDPS    Z23, Z19, Z19
+	VADDPS    Z24, Z20, Z20
+	VADDPS    Z25, Z21, Z21
+	VADDPS    Z26, Z22, Z22
 	VPSRAD    $0x17, Z11, Z11
+	VPSRAD    $0x17, Z12, Z12
+	VPSRAD    $0x17, Z13, Z13
+	VPSRAD    $0x17, Z14, Z14
 	VPSUBD    Z11, Z4, Z11
+	VPSUBD    Z12, Z4, Z12
+	VPSUBD    Z13, Z4, Z13
+	VPSUBD    Z14, Z4, Z14
 	VCVTDQ2PS Z11, Z11
+	VCVTDQ2PS Z12, Z12
+	VCVTDQ2PS Z13, Z13
+	VCVTDQ2PS Z14, Z14
 	VMULPS    Z6, Z11, Z11
-	VMULPS    Z12, Z13, Z12
-	VADDPS    Z11, Z12, Z11
+	VMULPS    Z6, Z12, Z12
+	VMULPS    Z6, Z13, Z13
+	VMULPS    Z6, Z14, Z14
+	VMULPS    Z15, Z19, Z15
+	VMULPS    Z16, Z20, Z16
+	VMULPS    Z17, Z21, Z17
+	VMULPS    Z18, Z22, Z18
+	VADDPS    Z11, Z15, Z11
+	VADDPS    Z12, Z16, Z12
+	VADDPS    Z13, Z17, Z13
+	VADDPS    Z14, Z18, Z14
 	VMULPS    Z0, Z11, Z11
+	VMULPS    Z0, Z12, Z12
+	VMULPS    Z0, Z13, Z13
+	VMULPS    Z0, Z14, Z14
 	VMOVUPS   Z11, (AX)
-	ADDQ      $0x00000040, AX
-	ADDQ      $0x00000040, CX
-	SUBQ      $0x00000008, DX
-	CMPQ      DX, $0x00000008
+	VMOVUPS   Z12, 64(AX)
+	VMOVUPS   Z13, 128(AX)
+	VMOVUPS   Z14, 192(AX)
+	ADDQ      $0x00000100, AX
+	ADDQ      $0x00000100, CX
+	SUBQ      $0x00000020, DX
+	CMPQ      DX, $0x00000020
 	JAE       group
 
 group_done:
@@ -243,158 +321,567 @@ group_done:
 	VZEROUPPER
 	RET
 
-// func reachedAVX2(mask []uint64, src []float32, random []uint64, scale float32)
-// Requires: AVX, AVX2, SSE
-TEXT ·reachedAVX2(SB), NOSPLIT, $0-76
-	MOVQ         mask_base+0(FP), AX
-	MOVQ         src_base+24(FP), CX
-	MOVQ         random_base+48(FP), DX
-	MOVSS        scale+72(FP), X0
+// func passedAVX2(dst []float32, src []float32, mask []uint64, invert uint64, carries uint64, late float32, tables *[256][2][8]uint32) (kept int, carried float32)
+// Requires: AVX, AVX2, POPCNT, SSE
+TEXT ·passedAVX2(SB), NOSPLIT, $0-116
+	MOVQ         tables+96(FP), AX
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         src_base+24(FP), DX
+	MOVQ         mask_base+48(FP), BX
+	MOVQ         invert+72(FP), SI
+	MOVQ         carries+80(FP), DI
+	XORL         R8, R8
+	MOVSS        late+88(FP), X0
 	VBROADCASTSS X0, Y0
-	MOVQ         src_len+32(FP), BX
-	SHRQ         $0x01, BX
-	CMPQ         BX, $0x00000004
+	MOVL         $0x00000000, R9
+	VMOVD        R9, X1
+	VPBROADCASTD X1, Y1
+	VMOVUPS      back0of4<>+0(SB), Y2
+	VMOVUPS      back1of4<>+0(SB), Y3
+	VMOVUPS      back2of4<>+0(SB), Y4
+	MOVL         $0x00000007, R9
+	VMOVD        R9, X5
+	VPBROADCASTD X5, Y5
+	MOVL         $0x0000000f, R9
+	VMOVD        R9, X6
+	VPBROADCASTD X6, Y6
+	MOVQ         src_len+32(FP), R9
+	SHRQ         $0x01, R9
+	CMPQ         R9, $0x00000008
+	JB           line_done
+
+line:
+	MOVWQZX (BX), R10
+	XORW    SI, R10
+	MOVQ    R10, R11
+	NOTQ    R11
+	ANDQ    DI, R11
+	VADDPS  (DX), Y0, Y7
+	VADDPS  32(DX), Y0, Y8
+	LEAQ    (R11)(R11*1), R12
+	ANDQ    $0x0000fefe, R12
+	VPERMPS Y7, Y2, Y9
+	MOVQ    R12, R13
+	SHLQ    $0x06, R13
+	ANDQ    $0x00003fc0, R13
+	VANDPS  32(AX)(R13*1), Y9, Y9
+	VADDPS  Y9, Y7, Y7
+	VPERMPS Y8, Y2, Y9
+	MOVQ    R12, R13
+	SHRQ    $0x02, R13
+	ANDQ    $0x00003fc0, R13
+	VANDPS  32(AX)(R13*1), Y9, Y9
+	VADDPS  Y9, Y8, Y8
+	MOVQ    R12, R13
+	SHLQ    $0x01, R13
+	ANDQ    R13, R12
+	VPERMPS Y7, Y3, Y9
+	MOVQ    R12, R13
+	SHLQ    $0x06, R13
+	ANDQ    $0x00003fc0, R13
+	VANDPS  32(AX)(R13*1), Y9, Y9
+	VADDPS  Y9, Y7, Y7
+	VPERMPS Y8, Y3, Y9
+	MOVQ    R12, R13
+	SHRQ    $0x02, R13
+	ANDQ    $0x00003fc0, R13
+	VANDPS  32(AX)(R13*1), Y9, Y9
+	VADDPS  Y9, Y8, Y8
+	MOVQ    R12, R13
+	SHLQ    $0x02, R13
+	ANDQ    R13, R12
+	VPERMPS Y7, Y4, Y9
+	MOVQ    R12, R13
+	SHLQ    $0x06, R13
+	ANDQ    $0x00003fc0, R13
+	VANDPS  32(AX)(R13*1), Y9, Y9
+	VADDPS  Y9, Y7, Y7
+	VPERMPS Y8, Y4, Y9
+	SHRQ    $0x02, R12
+	ANDQ    $0x00003fc0, R12
+	VANDPS  32(AX)(R12*1), Y9, Y9
+	VADDPS  Y9, Y8, Y8
+	MOVQ    R11, R12
+	ANDQ    $-128, R12
+	LEAQ    128(R12), R13
+	NOTQ    R13
+	ANDQ    R13, R12
+	ADDQ    R12, R12
+	VPERMPS Y7, Y5, Y9
+	SHRQ    $0x02, R12
+	ANDQ    $0x00003fc0, R12
+	VANDPS  32(AX)(R12*1), Y9, Y9
+	VADDPS  Y9, Y8, Y8
+	VPERMPS Y8, Y6, Y9
+	MOVQ    R10, R12
+	NEGQ    R12
+	ANDQ    R10, R12
+	MOVQ    R12, R13
+	SHLQ    $0x06, R13
+	ANDQ    $0x00003fc0, R13
+	VANDPS  32(AX)(R13*1), Y1, Y10
+	VADDPS  Y10, Y7, Y7
+	SHRQ    $0x02, R12
+	ANDQ    $0x00003fc0, R12
+	VANDPS  32(AX)(R12*1), Y1, Y10
+	VADDPS  Y10, Y8, Y8
+	MOVQ    R10, R12
+	MOVQ    R10, R13
+	SHLQ    $0x06, R13
+	ANDQ    $0x00003fc0, R13
+	VMOVDQU (AX)(R13*1), Y10
+	VPERMPS Y7, Y10, Y7
+	ANDQ    $0x000000ff, R12
+	VMOVUPS Y7, (CX)(R8*4)
+	POPCNTQ R12, R12
+	ADDQ    R12, R8
+	MOVQ    R10, R12
+	MOVQ    R10, R13
+	SHRQ    $0x02, R13
+	ANDQ    $0x00003fc0, R13
+	VMOVDQU (AX)(R13*1), Y7
+	VPERMPS Y8, Y7, Y7
+	ANDQ    $0x0000ff00, R12
+	VMOVUPS Y7, (CX)(R8*4)
+	POPCNTQ R12, R12
+	ADDQ    R12, R8
+	TESTQ   R10, R10
+	JNZ     some_passed
+	VADDPS  Y1, Y9, Y9
+
+some_passed:
+	SHLQ   $0x30, R11
+	SARQ   $0x3f, R11
+	MOVQ   R11, R10
+	SHLQ   $0x06, R10
+	ANDQ   $0x00003fc0, R10
+	VANDPS 32(AX)(R10*1), Y9, Y1
+	ADDQ   $0x02, BX
+	ADDQ   $0x00000040, DX
+	SUBQ   $0x00000008, R9
+	CMPQ   R9, $0x00000008
+	JAE    line
+
+line_done:
+	MOVQ  R8, kept+104(FP)
+	VZEROUPPER
+	MOVSS X1, carried+112(FP)
+	RET
+
+DATA back0of4<>+0(SB)/8, $0x000000000000000f
+DATA back0of4<>+8(SB)/8, $0x0000000200000001
+DATA back0of4<>+16(SB)/8, $0x0000000400000003
+DATA back0of4<>+24(SB)/8, $0x0000000600000005
+DATA back0of4<>+32(SB)/8, $0x0000000800000007
+DATA back0of4<>+40(SB)/8, $0x0000000a00000009
+DATA back0of4<>+48(SB)/8, $0x0000000c0000000b
+DATA back0of4<>+56(SB)/8, $0x0000000e0000000d
+GLOBL back0of4<>(SB), RODATA|NOPTR, $64
+
+DATA back1of4<>+0(SB)/8, $0x0000000f0000000e
+DATA back1of4<>+8(SB)/8, $0x0000000100000000
+DATA back1of4<>+16(SB)/8, $0x0000000300000002
+DATA back1of4<>+24(SB)/8, $0x0000000500000004
+DATA back1of4<>+32(SB)/8, $0x0000000700000006
+DATA back1of4<>+40(SB)/8, $0x0000000900000008
+DATA back1of4<>+48(SB)/8, $0x0000000b0000000a
+DATA back1of4<>+56(SB)/8, $0x0000000d0000000c
+GLOBL back1of4<>(SB), RODATA|NOPTR, $64
+
+DATA back2of4<>+0(SB)/8, $0x0000000d0000000c
+DATA back2of4<>+8(SB)/8, $0x0000000f0000000e
+DATA back2of4<>+16(SB)/8, $0x0000000100000000
+DATA back2of4<>+24(SB)/8, $0x0000000300000002
+DATA back2of4<>+32(SB)/8, $0x0000000500000004
+DATA back2of4<>+40(SB)/8, $0x0000000700000006
+DATA back2of4<>+48(SB)/8, $0x0000000900000008
+DATA back2of4<>+56(SB)/8, $0x0000000b0000000a
+GLOBL back2of4<>(SB), RODATA|NOPTR, $64
+
+// func candidatesAVX2(dst []float32, src []float32, mask []uint64, random []uint64, scale float32, tables *[256][2][8]uint32) int
+// Requires: AVX, AVX2, POPCNT, SSE
+TEXT ·candidatesAVX2(SB), NOSPLIT, $0-120
+	MOVQ         tables+104(FP), AX
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         src_base+24(FP), DX
+	MOVQ         mask_base+48(FP), BX
+	MOVQ         random_base+72(FP), SI
+	MOVSS        scale+96(FP), X0
+	VBROADCASTSS X0, Y0
+	XORL         DI, DI
+	MOVQ         src_len+32(FP), R8
+	SHRQ         $0x01, R8
+	CMPQ         R8, $0x00000008
+	JB           line_done
+
+line:
+	VMOVUPS   (DX), Y1
+	VMOVUPS   32(DX), Y2
+	VPMOVZXWD (SI), Y3
+	VCVTDQ2PS Y3, Y3
+	VMULPS    Y1, Y0, Y4
+	VCMPPS    $0x02, Y4, Y3, Y3
+	VMOVMSKPS Y3, R9
+	VPMOVZXWD 16(SI), Y3
+	VCVTDQ2PS Y3, Y3
+	VMULPS    Y2, Y0, Y4
+	VCMPPS    $0x02, Y4, Y3, Y3
+	VMOVMSKPS Y3, R10
+	SHLQ      $0x08, R10
+	ORQ       R10, R9
+	MOVW      R9, (BX)
+	MOVQ      R9, R10
+	MOVQ      R9, R11
+	SHLQ      $0x06, R11
+	ANDQ      $0x00003fc0, R11
+	VMOVDQU   (AX)(R11*1), Y3
+	VPERMPS   Y1, Y3, Y1
+	ANDQ      $0x000000ff, R10
+	VMOVUPS   Y1, (CX)(DI*4)
+	POPCNTQ   R10, R10
+	ADDQ      R10, DI
+	MOVQ      R9, R10
+	SHRQ      $0x02, R9
+	ANDQ      $0x00003fc0, R9
+	VMOVDQU   (AX)(R9*1), Y1
+	VPERMPS   Y2, Y1, Y1
+	ANDQ      $0x0000ff00, R10
+	VMOVUPS   Y1, (CX)(DI*4)
+	POPCNTQ   R10, R10
+	ADDQ      R10, DI
+	ADDQ      $0x20, SI
+	ADDQ      $0x02, BX
+	ADDQ      $0x00000040, DX
+	SUBQ      $0x00000008, R8
+	CMPQ      R8, $0x00000008
+	JAE       line
+
+line_done:
+	MOVQ DI, ret+112(FP)
+	VZEROUPPER
+	RET
+
+// func passedAVX512(dst []float32, src []float32, mask []uint64, invert uint64, carries uint64, late float32) (kept int, carried float32)
+// Requires: AVX, AVX512F, POPCNT, SSE
+TEXT ·passedAVX512(SB), NOSPLIT, $0-108
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	MOVQ         mask_base+48(FP), DX
+	MOVQ         invert+72(FP), BX
+	MOVQ         carries+80(FP), SI
+	XORL         DI, DI
+	MOVSS        late+88(FP), X0
+	VBROADCASTSS X0, Z0
+	MOVL         $0x00000000, R8
+	VMOVD        R8, X1
+	VPBROADCASTD X1, Z1
+	VMOVUPS      back0of8<>+0(SB), Z2
+	VMOVUPS      back1of8<>+0(SB), Z3
+	VMOVUPS      back2of8<>+0(SB), Z4
+	MOVL         $0x00000007, R8
+	VMOVD        R8, X5
+	VPBROADCASTD X5, Z5
+	MOVL         $0x0000000f, R8
+	VMOVD        R8, X6
+	VPBROADCASTD X6, Z6
+	MOVQ         src_len+32(FP), R8
+	SHRQ         $0x01, R8
+	CMPQ         R8, $0x00000008
+	JB           line_done
+
+line:
+	MOVWQZX     (DX), R9
+	XORW        BX, R9
+	MOVQ        R9, R10
+	NOTQ        R10
+	ANDQ        SI, R10
+	VADDPS      (CX), Z0, Z7
+	LEAQ        (R10)(R10*1), R11
+	ANDQ        $0x0000fefe, R11
+	VPERMPS     Z7, Z2, Z8
+	KMOVW       R11, K1
+	VADDPS      Z8, Z7, K1, Z7
+	MOVQ        R11, R12
+	SHLQ        $0x01, R12
+	ANDQ        R12, R11
+	VPERMPS     Z7, Z3, Z8
+	KMOVW       R11, K1
+	VADDPS      Z8, Z7, K1, Z7
+	MOVQ        R11, R12
+	SHLQ        $0x02, R12
+	ANDQ        R12, R11
+	VPERMPS     Z7, Z4, Z8
+	KMOVW       R11, K1
+	VADDPS      Z8, Z7, K1, Z7
+	MOVQ        R10, R11
+	ANDQ        $-128, R11
+	LEAQ        128(R11), R12
+	NOTQ        R12
+	ANDQ        R12, R11
+	ADDQ        R11, R11
+	VPERMPS     Z7, Z5, Z8
+	KMOVW       R11, K1
+	VADDPS      Z8, Z7, K1, Z7
+	VPERMPS     Z7, Z6, Z8
+	MOVQ        R9, R11
+	NEGQ        R11
+	ANDQ        R9, R11
+	KMOVW       R11, K1
+	VADDPS      Z1, Z7, K1, Z7
+	MOVQ        R9, R11
+	KMOVW       R9, K1
+	VCOMPRESSPS Z7, K1, Z7
+	VMOVUPS     Z7, (AX)(DI*4)
+	POPCNTQ     R11, R11
+	ADDQ        R11, DI
+	TESTQ       R9, R9
+	JNZ         some_passed
+	VADDPS      Z1, Z8, Z8
+
+some_passed:
+	SHLQ      $0x30, R10
+	SARQ      $0x3f, R10
+	KMOVW     R10, K1
+	VMOVAPS.Z Z8, K1, Z1
+	ADDQ      $0x02, DX
+	ADDQ      $0x00000040, CX
+	SUBQ      $0x00000008, R8
+	CMPQ      R8, $0x00000008
+	JAE       line
+
+line_done:
+	MOVQ  DI, kept+96(FP)
+	VZEROUPPER
+	MOVSS X1, carried+104(FP)
+	RET
+
+DATA back0of8<>+0(SB)/8, $0x000000000000000f
+DATA back0of8<>+8(SB)/8, $0x0000000200000001
+DATA back0of8<>+16(SB)/8, $0x0000000400000003
+DATA back0of8<>+24(SB)/8, $0x0000000600000005
+DATA back0of8<>+32(SB)/8, $0x0000000800000007
+DATA back0of8<>+40(SB)/8, $0x0000000a00000009
+DATA back0of8<>+48(SB)/8, $0x0000000c0000000b
+DATA back0of8<>+56(SB)/8, $0x0000000e0000000d
+GLOBL back0of8<>(SB), RODATA|NOPTR, $64
+
+DATA back1of8<>+0(SB)/8, $0x0000000f0000000e
+DATA back1of8<>+8(SB)/8, $0x0000000100000000
+DATA back1of8<>+16(SB)/8, $0x0000000300000002
+DATA back1of8<>+24(SB)/8, $0x0000000500000004
+DATA back1of8<>+32(SB)/8, $0x0000000700000006
+DATA back1of8<>+40(SB)/8, $0x0000000900000008
+DATA back1of8<>+48(SB)/8, $0x0000000b0000000a
+DATA back1of8<>+56(SB)/8, $0x0000000d0000000c
+GLOBL back1of8<>(SB), RODATA|NOPTR, $64
+
+DATA back2of8<>+0(SB)/8, $0x0000000d0000000c
+DATA back2of8<>+8(SB)/8, $0x0000000f0000000e
+DATA back2of8<>+16(SB)/8, $0x0000000100000000
+DATA back2of8<>+24(SB)/8, $0x0000000300000002
+DATA back2of8<>+32(SB)/8, $0x0000000500000004
+DATA back2of8<>+40(SB)/8, $0x0000000700000006
+DATA back2of8<>+48(SB)/8, $0x0000000900000008
+DATA back2of8<>+56(SB)/8, $0x0000000b0000000a
+GLOBL back2of8<>(SB), RODATA|NOPTR, $64
+
+// func candidatesAVX512(dst []float32, src []float32, mask []uint64, random []uint64, scale float32) int
+// Requires: AVX, AVX512F, POPCNT, SSE
+TEXT ·candidatesAVX512(SB), NOSPLIT, $0-112
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	MOVQ         mask_base+48(FP), DX
+	MOVQ         random_base+72(FP), BX
+	MOVSS        scale+96(FP), X0
+	VBROADCASTSS X0, Z0
+	XORL         SI, SI
+	MOVQ         src_len+32(FP), DI
+	SHRQ         $0x01, DI
+	CMPQ         DI, $0x00000008
+	JB           line_done
+
+line:
+	VMOVUPS     (CX), Z1
+	VPMOVZXWD   (BX), Z2
+	VCVTDQ2PS   Z2, Z2
+	VMULPS      Z1, Z0, Z3
+	VCMPPS      $0x02, Z3, Z2, K1
+	KMOVW       K1, R8
+	MOVW        R8, (DX)
+	MOVQ        R8, R9
+	KMOVW       R8, K1
+	VCOMPRESSPS Z1, K1, Z1
+	VMOVUPS     Z1, (AX)(SI*4)
+	POPCNTQ     R9, R9
+	ADDQ        R9, SI
+	ADDQ        $0x20, BX
+	ADDQ        $0x02, DX
+	ADDQ        $0x00000040, CX
+	SUBQ        $0x00000008, DI
+	CMPQ        DI, $0x00000008
+	JAE         line
+
+line_done:
+	MOVQ SI, ret+104(FP)
+	VZEROUPPER
+	RET
+
+// func faultsAVX2(x []uint64, z []uint64, src []float32, random []uint64, scale float32, t1 float32, t2 float32)
+// Requires: AVX, AVX2, SSE
+TEXT ·faultsAVX2(SB), NOSPLIT, $0-108
+	MOVQ         x_base+0(FP), AX
+	MOVQ         z_base+24(FP), CX
+	MOVQ         src_base+48(FP), DX
+	MOVQ         random_base+72(FP), BX
+	MOVSS        scale+96(FP), X0
+	VBROADCASTSS X0, Y0
+	MOVSS        t1+100(FP), X1
+	VBROADCASTSS X1, Y1
+	MOVSS        t2+104(FP), X2
+	VBROADCASTSS X2, Y2
+	MOVQ         src_len+56(FP), SI
+	SHRQ         $0x01, SI
+	CMPQ         SI, $0x00000004
 	JB           group_done
 
 group:
-	VMOVDQU   (DX), Y1
-	VPSRLD    $0x01, Y1, Y1
-	VCVTDQ2PS Y1, Y1
-	VMULPS    (CX), Y0, Y2
-	VCMPPS    $0x02, Y2, Y1, Y1
-	VMOVMSKPS Y1, SI
-	MOVB      SI, (AX)
-	INCQ      AX
-	ADDQ      $0x00000020, CX
-	ADDQ      $0x00000020, DX
-	SUBQ      $0x00000004, BX
-	CMPQ      BX, $0x00000004
-	JAE       group
+	VMOVDQU    (DX), Y3
+	VMULPS     Y3, Y0, Y4
+	VMINPS     float477fff00<>+0(SB), Y4, Y4
+	VCVTTPS2DQ Y4, Y4
+	VCVTDQ2PS  Y4, Y4
+	VADDPS     float3f800000<>+0(SB), Y4, Y4
+	VMOVDQU    (BX), Y5
+	VPSRLD     $0x01, Y5, Y5
+	VCVTDQ2PS  Y5, Y5
+	VADDPS     float3f000000<>+0(SB), Y5, Y5
+	VMULPS     Y4, Y5, Y4
+	VMULPS     Y3, Y1, Y5
+	VMINPS     float41a00000<>+0(SB), Y5, Y5
+	VMULPS     float3e000000<>+0(SB), Y5, Y5
+	VMULPS     Y5, Y5, Y6
+	VADDPS     float42700000<>+0(SB), Y6, Y7
+	VMULPS     Y5, Y7, Y5
+	VMULPS     float41400000<>+0(SB), Y6, Y6
+	VADDPS     float42f00000<>+0(SB), Y6, Y6
+	VADDPS     Y5, Y6, Y6
+	VADDPS     Y5, Y5, Y5
+	VDIVPS     Y6, Y5, Y5
+	VMOVDQU    float40000000<>+0(SB), Y6
+	VSUBPS     Y5, Y6, Y6
+	VMULPS     Y5, Y6, Y5
+	VMOVDQU    float40000000<>+0(SB), Y6
+	VSUBPS     Y5, Y6, Y6
+	VMULPS     Y5, Y6, Y5
+	VMOVDQU    float40000000<>+0(SB), Y6
+	VSUBPS     Y5, Y6, Y6
+	VMULPS     Y5, Y6, Y5
+	VMULPS     float56000000<>+0(SB), Y5, Y5
+	VMULPS     Y3, Y2, Y3
+	VMINPS     float41a00000<>+0(SB), Y3, Y3
+	VMULPS     float3e000000<>+0(SB), Y3, Y3
+	VMULPS     Y3, Y3, Y6
+	VADDPS     float42700000<>+0(SB), Y6, Y7
+	VMULPS     Y3, Y7, Y3
+	VMULPS     float41400000<>+0(SB), Y6, Y6
+	VADDPS     float42f00000<>+0(SB), Y6, Y6
+	VADDPS     Y3, Y6, Y6
+	VADDPS     Y3, Y3, Y3
+	VDIVPS     Y6, Y3, Y3
+	VMOVDQU    float40000000<>+0(SB), Y6
+	VSUBPS     Y3, Y6, Y6
+	VMULPS     Y3, Y6, Y3
+	VMOVDQU    float40000000<>+0(SB), Y6
+	VSUBPS     Y3, Y6, Y6
+	VMULPS     Y3, Y6, Y3
+	VMOVDQU    float40000000<>+0(SB), Y6
+	VSUBPS     Y3, Y6, Y6
+	VMULPS     Y3, Y6, Y3
+	VMULPS     float56800000<>+0(SB), Y3, Y3
+	VADDPS     Y5, Y5, Y6
+	VCMPPS     $0x01, Y6, Y4, Y6
+	VMOVMSKPS  Y6, DI
+	MOVB       DI, (AX)
+	INCQ       AX
+	VADDPS     Y5, Y3, Y3
+	VCMPPS     $0x01, Y3, Y4, Y3
+	VCMPPS     $0x01, Y5, Y4, Y4
+	VANDNPS    Y3, Y4, Y3
+	VMOVMSKPS  Y3, DI
+	MOVB       DI, (CX)
+	INCQ       CX
+	ADDQ       $0x00000020, DX
+	ADDQ       $0x00000020, BX
+	SUBQ       $0x00000004, SI
+	CMPQ       SI, $0x00000004
+	JAE        group
 
 group_done:
 	VZEROUPPER
 	RET
 
-// func selectAVX2(dst []float32, src []float32, mask []uint64, positions *[256][8]uint8) int
-// Requires: AVX, AVX2, POPCNT
-TEXT ·selectAVX2(SB), NOSPLIT, $0-88
-	MOVQ dst_base+0(FP), AX
-	MOVQ src_base+24(FP), CX
-	MOVQ mask_base+48(FP), DX
-	MOVQ positions+72(FP), BX
-	XORL SI, SI
-	MOVQ src_len+32(FP), DI
-	SHRQ $0x01, DI
-	CMPQ DI, $0x00000004
-	JB   group_done
+DATA float3f800000<>+0(SB)/8, $0x3f8000003f800000
+DATA float3f800000<>+8(SB)/8, $0x3f8000003f800000
+DATA float3f800000<>+16(SB)/8, $0x3f8000003f800000
+DATA float3f800000<>+24(SB)/8, $0x3f8000003f800000
+GLOBL float3f800000<>(SB), RODATA|NOPTR, $32
 
-group:
-	MOVBQZX   (DX), R8
-	INCQ      DX
-	VPMOVZXBD (BX)(R8*8), Y0
-	VPERMPS   (CX), Y0, Y0
-	VMOVUPS   Y0, (AX)(SI*4)
-	POPCNTQ   R8, R8
-	ADDQ      R8, SI
-	ADDQ      $0x00000020, CX
-	SUBQ      $0x00000004, DI
-	CMPQ      DI, $0x00000004
-	JAE       group
+DATA float477fff00<>+0(SB)/8, $0x477fff00477fff00
+DATA float477fff00<>+8(SB)/8, $0x477fff00477fff00
+DATA float477fff00<>+16(SB)/8, $0x477fff00477fff00
+DATA float477fff00<>+24(SB)/8, $0x477fff00477fff00
+GLOBL float477fff00<>(SB), RODATA|NOPTR, $32
 
-group_done:
-	MOVQ SI, ret+80(FP)
-	VZEROUPPER
-	RET
+DATA float3f000000<>+0(SB)/8, $0x3f0000003f000000
+DATA float3f000000<>+8(SB)/8, $0x3f0000003f000000
+DATA float3f000000<>+16(SB)/8, $0x3f0000003f000000
+DATA float3f000000<>+24(SB)/8, $0x3f0000003f000000
+GLOBL float3f000000<>(SB), RODATA|NOPTR, $32
 
-// func positionsAVX2(list *uint16, mask []uint64, invert uint64, positions *[256][8]uint8) int
-// Requires: AVX, AVX2, POPCNT
-TEXT ·positionsAVX2(SB), NOSPLIT, $0-56
-	MOVQ         list+0(FP), AX
-	MOVQ         mask_base+8(FP), CX
-	MOVQ         invert+32(FP), DX
-	MOVQ         positions+40(FP), BX
-	XORL         SI, SI
-	VPXOR        Y0, Y0, Y0
-	MOVQ         $0x0008000800080008, DI
-	VMOVQ        DI, X1
-	VPBROADCASTQ X1, X1
-	MOVQ         mask_len+16(FP), DI
-	CMPQ         DI, $0x00000001
-	JB           word_done
+DATA float56000000<>+0(SB)/8, $0x5600000056000000
+DATA float56000000<>+8(SB)/8, $0x5600000056000000
+DATA float56000000<>+16(SB)/8, $0x5600000056000000
+DATA float56000000<>+24(SB)/8, $0x5600000056000000
+GLOBL float56000000<>(SB), RODATA|NOPTR, $32
 
-word:
-	MOVQ      (CX), R8
-	XORQ      DX, R8
-	MOVBQZX   R8, R9
-	SHRQ      $0x08, R8
-	VPMOVZXBW (BX)(R9*8), X2
-	VPADDW    X0, X2, X2
-	VMOVDQU   X2, (AX)(SI*2)
-	VPADDW    X1, X0, X0
-	POPCNTQ   R9, R9
-	ADDQ      R9, SI
-	MOVBQZX   R8, R9
-	SHRQ      $0x08, R8
-	VPMOVZXBW (BX)(R9*8), X2
-	VPADDW    X0, X2, X2
-	VMOVDQU   X2, (AX)(SI*2)
-	VPADDW    X1, X0, X0
-	POPCNTQ   R9, R9
-	ADDQ      R9, SI
-	MOVBQZX   R8, R9
-	SHRQ      $0x08, R8
-	VPMOVZXBW (BX)(R9*8), X2
-	VPADDW    X0, X2, X2
-	VMOVDQU   X2, (AX)(SI*2)
-	VPADDW    X1, X0, X0
-	POPCNTQ   R9, R9
-	ADDQ      R9, SI
-	MOVBQZX   R8, R9
-	SHRQ      $0x08, R8
-	VPMOVZXBW (BX)(R9*8), X2
-	VPADDW    X0, X2, X2
-	VMOVDQU   X2, (AX)(SI*2)
-	VPADDW    X1, X0, X0
-	POPCNTQ   R9, R9
-	ADDQ      R9, SI
-	MOVBQZX   R8, R9
-	SHRQ      $0x08, R8
-	VPMOVZXBW (BX)(R9*8), X2
-	VPADDW    X0, X2, X2
-	VMOVDQU   X2, (AX)(SI*2)
-	VPADDW    X1, X0, X0
-	POPCNTQ   R9, R9
-	ADDQ      R9, SI
-	MOVBQZX   R8, R9
-	SHRQ      $0x08, R8
-	VPMOVZXBW (BX)(R9*8), X2
-	VPADDW    X0, X2, X2
-	VMOVDQU   X2, (AX)(SI*2)
-	VPADDW    X1, X0, X0
-	POPCNTQ   R9, R9
-	ADDQ      R9, SI
-	MOVBQZX   R8, R9
-	SHRQ      $0x08, R8
-	VPMOVZXBW (BX)(R9*8), X2
-	VPADDW    X0, X2, X2
-	VMOVDQU   X2, (AX)(SI*2)
-	VPADDW    X1, X0, X0
-	POPCNTQ   R9, R9
-	ADDQ      R9, SI
-	MOVBQZX   R8, R9
-	SHRQ      $0x08, R8
-	VPMOVZXBW (BX)(R9*8), X2
-	VPADDW    X0, X2, X2
-	VMOVDQU   X2, (AX)(SI*2)
-	VPADDW    X1, X0, X0
-	POPCNTQ   R9, R9
-	ADDQ      R9, SI
-	ADDQ      $0x00000008, CX
-	SUBQ      $0x00000001, DI
-	CMPQ      DI, $0x00000001
-	JAE       word
+DATA float3e000000<>+0(SB)/8, $0x3e0000003e000000
+DATA float3e000000<>+8(SB)/8, $0x3e0000003e000000
+DATA float3e000000<>+16(SB)/8, $0x3e0000003e000000
+DATA float3e000000<>+24(SB)/8, $0x3e0000003e000000
+GLOBL float3e000000<>(SB), RODATA|NOPTR, $32
 
-word_done:
-	MOVQ SI, ret+48(FP)
-	VZEROUPPER
-	RET
+DATA float41a00000<>+0(SB)/8, $0x41a0000041a00000
+DATA float41a00000<>+8(SB)/8, $0x41a0000041a00000
+DATA float41a00000<>+16(SB)/8, $0x41a0000041a00000
+DATA float41a00000<>+24(SB)/8, $0x41a0000041a00000
+GLOBL float41a00000<>(SB), RODATA|NOPTR, $32
+
+DATA float42700000<>+0(SB)/8, $0x4270000042700000
+DATA float42700000<>+8(SB)/8, $0x4270000042700000
+DATA float42700000<>+16(SB)/8, $0x4270000042700000
+DATA float42700000<>+24(SB)/8, $0x4270000042700000
+GLOBL float42700000<>(SB), RODATA|NOPTR, $32
+
+DATA float42f00000<>+0(SB)/8, $0x42f0000042f00000
+DATA float42f00000<>+8(SB)/8, $0x42f0000042f00000
+DATA float42f00000<>+16(SB)/8, $0x42f0000042f00000
+DATA float42f00000<>+24(SB)/8, $0x42f0000042f00000
+GLOBL float42f00000<>(SB), RODATA|NOPTR, $32
+
+DATA float41400000<>+0(SB)/8, $0x4140000041400000
+DATA float41400000<>+8(SB)/8, $0x4140000041400000
+DATA float41400000<>+16(SB)/8, $0x4140000041400000
+DATA float41400000<>+24(SB)/8, $0x4140000041400000
+GLOBL float41400000<>(SB), RODATA|NOPTR, $32
+
+DATA float40000000<>+0(SB)/8, $0x4000000040000000
+DATA float40000000<>+8(SB)/8, $0x4000000040000000
+DATA float40000000<>+16(SB)/8, $0x4000000040000000
+DATA float40000000<>+24(SB)/8, $0x4000000040000000
+GLOBL float40000000<>(SB), RODATA|NOPTR, $32
+
+DATA float56800000<>+0(SB)/8, $0x5680000056800000
+DATA float56800000<>+8(SB)/8, $0x5680000056800000
+DATA float56800000<>+16(SB)/8, $0x5680000056800000
+DATA float56800000<>+24(SB)/8, $0x5680000056800000
+GLOBL float56800000<>(SB), RODATA|NOPTR, $32

@@ -2,10 +2,13 @@
 
 package times
 
-func exponentialsVector([]float32, []uint64, float32) int      { return 0 }
-func sumVector(*[sumLanes]float32, []float32) int              { return 0 }
-func addVector(_, _ []float32) int                             { return 0 }
-func delayVector(_, _ []float32, _ float32) int                { return 0 }
-func reachedVector([]uint64, []float32, []uint64, float32) int { return 0 }
-func selectVector(_, _ []float32, _ []uint64) (n, kept int)    { return 0, 0 }
-func positionsVector(*List, []uint64, uint64) (n, found int)   { return 0, 0 }
+func exponentialsVector([]float32, []uint64, float32) int { return 0 }
+func sumVector(*[sumLanes]float32, []float32) int         { return 0 }
+func addVector(_, _ []float32) int                        { return 0 }
+func delayVector(_, _ []float32, _ float32) int           { return 0 }
+func passedVector(_, _ []float32, _ []uint64, _ *Selection) (n, kept int, carried float32) {
+	return 0, 0, 0
+}
+
+func (*Decay) thinVector([]float32) (n, kept int) { return 0, 0 }
+func (*Decay) decideVector([]float32) int         { return 0 }

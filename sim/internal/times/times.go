@@ -1,8 +1,8 @@
 // Package times holds the kernels of a lab's clock, which has a time for every pair.
 //
 // Times have 24 bits, so that eight fit a vector. Every inexact product here is wrapped
-// in float32, which forbids fusing it with a sum. The vector kernels take the whole
-// groups of eight, in the same order, and these loops take the rest.
+// in float32, which forbids fusing it with a sum. The vector kernels take whole
+// groups of times, in the same order, and these loops take the rest.
 package times
 
 import (
@@ -12,13 +12,10 @@ import (
 
 //go:generate go run -C ../../../tableau/bitvec/asmgen . -kernels times -out ../../../sim/internal/times/kernels_amd64.s
 
-const group, sumLanes = 8, 32
+const group, line, sumLanes = 8, 16, 32
 
-// Uniform returns number i of the random words, which have two each. It is below [Range].
-func Uniform(random []uint64, i int) uint32 { return uint32(random[i/2]>>(i%2*32)) >> 1 }
-
-// Range is the number of values of [Uniform].
-const Range = 1 << 31
+// uniform returns number i of the random words, which have two each. It has 31 bits.
+func uniform(random []uint64, i int) uint32 { return uint32(random[i/2]>>(i%2*32)) >> 1 }
 
 // Exponentials turns random words into exponential times with the given mean, each right
 // to 1e-6 of that mean, and below 22 times it.
@@ -27,7 +24,7 @@ func Exponentials(dst []float32, random []uint64, mean float32) {
 	random = random[:(len(dst)+1)/2]
 	for i := exponentialsVector(dst, random, mean); i < len(dst); i++ {
 		// Split the number into m·2^e, with m between √½ and √2. Then −ln m = 2 artanh s.
-		raw := math.Float32bits(float32(int32(Uniform(random, i)|1))) - sqrtHalf
+		raw := math.Float32bits(float32(int32(uniform(random, i)|1))) - sqrtHalf
 		m := math.Float32frombits(raw&(1<<fractionBits-1) + sqrtHalf)
 		s := (1 - m) / (1 + m)
 		t := float32(s * s)
@@ -64,63 +61,70 @@ func Delay(dst, src []float32, by float32) {
 	}
 }
 
-// Reached sets bit i of mask if [Uniform] i is at most src[i]·scale, and clears it if not.
-func Reached(mask []uint64, src []float32, random []uint64, scale float32) {
-	mask, random = mask[:(len(src)+63)/64], random[:(len(src)+1)/2]
-	clear(mask)
-	for i := reachedVector(mask, src, random, scale); i < len(src); i++ {
-		if float32(int32(Uniform(random, i))) <= src[i]*scale {
-			mask[i/64] |= 1 << (i % 64)
-		}
-	}
+// Slack is the room that a destination needs beyond the times that are kept in it.
+const Slack = line
+
+// Chunk is the most times that a kernel should take at once. They fit the first cache.
+const Chunk = 4096
+
+// A Selection picks some attempts from a stream of them.
+type Selection struct {
+	// Invert is all ones to pick those at the zeros of a mask.
+	Invert uint64
+	// Carries is all ones if each attempt that is picked has taken the time of those that were not, since the last.
+	Carries uint64
+	// Late is added to each time first.
+	Late float32
+	// Carried is the time of the attempts since the last that was picked.
+	Carried float64
 }
 
-// Slack is the room that [Select] needs in dst beyond what it keeps.
-const Slack = group
-
-// Select moves the times under the mask to the front of dst, which may be src, and returns
-// their number. It may overwrite the [Slack] after them.
-func Select(dst, src []float32, mask []uint64) (kept int) {
-	i, kept := selectVector(dst, src, mask[:(len(src)+63)/64])
-	for ; i < len(src); i++ {
-		dst[kept] = src[i]
-		kept += int(mask[i/64] >> (i % 64) & 1)
+// Pick moves the times under the mask to the front of dst, and returns their number.
+// It may overwrite the [Slack] after them.
+func (s *Selection) Pick(dst, src []float32, mask []uint64) (kept int) {
+	mask = mask[:(len(src)+63)/64]
+	at, kept, carried := passedVector(dst, src, mask, s)
+	for ; at < len(src); at += line {
+		var t [line]float32
+		n := copy(t[:], src[at:])
+		for i := range n {
+			t[i] += s.Late
+		}
+		passed := uint16((mask[at/64]^s.Invert)>>(at%64)) & (1<<n - 1)
+		failed := ^passed & uint16(s.Carries)
+		sumRuns(&t, failed)
+		left := t[line-1]
+		if passed == 0 {
+			left += carried
+		} else {
+			t[bits.TrailingZeros16(passed)] += carried
+		}
+		for ; passed != 0; passed &= passed - 1 {
+			dst[kept] = t[bits.TrailingZeros16(passed)%line]
+			kept++
+		}
+		carried = float32(left * float32(failed>>(line-1)))
 	}
+	if kept > 0 {
+		dst[0], s.Carried = dst[0]+float32(s.Carried), 0
+	}
+	s.Carried += float64(carried) // a long wait keeps its digits
 	return kept
 }
 
-// Chunk is the most times that [Positions] and [Carry] take, which fit the first cache.
-const Chunk = 2048
-
-// A List has room for the positions in a chunk.
-type List [Chunk + Slack]uint16
-
-// Positions lists the ones of a mask, or with invert its zeros, among the first n bits.
-func Positions(list *List, mask []uint64, n int, invert uint64) []uint16 {
-	at, found := positionsVector(list, mask[:min(n, Chunk)/64], invert)
-	for ; at < n; at += 64 {
-		for w := (mask[at/64] ^ invert) & (1<<(n-at) - 1); w != 0; w &= w - 1 {
-			list[found] = uint16(at + bits.TrailingZeros64(w))
-			found++
+// sumRuns adds to each time those of the run of failures just before it. Each half of the
+// line has a segmented scan of Hillis and Steele, and then the run between them is joined.
+func sumRuns(t *[line]float32, failed uint16) {
+	for step, after := 1, failed<<1&0xfefe; after != 0; step, after = 2*step, after&(after<<step) {
+		for rest := after; rest != 0; {
+			i := bits.Len16(rest) - 1
+			t[i] += t[i-step]
+			rest ^= 1 << i
 		}
 	}
-	return list[:found]
-}
-
-// Carry adds each of the listed times to the one after it, in rising order, and the time
-// carried to the first. It returns what passes the end.
-func Carry(chunk []float32, listed []uint16, carried float64) float64 {
-	if len(listed) == len(chunk) { // a long wait keeps its digits
-		return carried + Sum(chunk)
+	for i := group; i < line && failed>>(i-1)&1 != 0; i++ {
+		t[i] += t[group-1]
 	}
-	chunk[0] += float32(carried)
-	for _, i := range listed {
-		if int(i)+1 >= len(chunk) {
-			return float64(chunk[i])
-		}
-		chunk[i+1] += chunk[i]
-	}
-	return 0
 }
 
 // Merge fills dst from ones where the mask is set, and from zeros elsewhere.

@@ -43,6 +43,7 @@ func noiseKernels() {
 	one = repeated("one", 1)
 	zeroAndOnes = constant("zeroAndOnes", 0, 1<<64-1)
 	fillKernel()
+	fillWideKernel()
 	bernoulliKernel()
 	scrambleKernel()
 	pauliKernel()
@@ -254,4 +255,28 @@ func pauliKernel() {
 		}
 	})
 	g.saveAndReturn()
+}
+
+// fillWideKernel has all the lanes in one vector.
+func fillWideKernel() {
+	TEXT("fillAVX512", NOSPLIT, "func(gen *uint64, dst []uint64)")
+	gen, dst := pointer("gen"), base("dst")
+	var state [3]VecVirtual
+	for i := range state {
+		state[i] = applyWide(VMOVDQU64, gen.Offset(i*blockBytes))
+	}
+	a, b, c, counter, step := state[0], state[1], state[2], applyWide(VPBROADCASTQ, gen.Offset(3*blockBytes)), applyWide(VPBROADCASTQ, one)
+	sweep("block", lanes, length("dst"), []Mem{dst}, func() {
+		random := applyWide(VPADDQ, b, applyWide(VPADDQ, counter, a))
+		VPXORQ(applyWide(VPSRLQ, U8(11), b), b, a)
+		VPADDQ(applyWide(VPSLLQ, U8(3), c), c, b)
+		VPADDQ(applyWide(VPROLQ, U8(24), c), random, c)
+		VPADDQ(step, counter, counter)
+		VMOVDQU64(random, dst)
+	})
+	for i, v := range state {
+		VMOVDQU64(v, gen.Offset(i*blockBytes))
+	}
+	VMOVQ(counter.AsX(), gen.Offset(3*blockBytes))
+	leave()
 }
