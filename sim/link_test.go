@@ -242,8 +242,9 @@ func TestAnEnsembleWaitsForItsLastPair(t *testing.T) {
 	}
 }
 
+// The mean yield is 4.8 standard errors above the line.
 func TestPriorsKnowTheOldestPairs(t *testing.T) {
-	c := Config{Protocol: "breeding", State: bell.Werner(0.99), Noise: protocols.Noise{T2: 1, PairRate: 1e4}, Pairs: 1 << 13, Trials: 4, Seed: 1}
+	c := Config{Protocol: "breeding", State: bell.Werner(0.99), Noise: protocols.Noise{T2: 1, PairRate: 1e4}, Pairs: 1 << 13, Trials: 16, Seed: 1}
 	left := (1 - math.Exp(-2*0.8192)) / (2 * 0.8192)
 	blind := formula.Breeding(c.State.Suffer(bell.State{I: (1 + left) / 2, Z: (1 - left) / 2}))
 	if r := mustRun(t, c); r.Failures > 0 || r.Yield.Mean < blind+0.02 {

@@ -7,6 +7,7 @@ import (
 	"example.com/ebit/protocols"
 	"example.com/ebit/sim/internal/times"
 	"example.com/ebit/tableau/bitvec"
+	"example.com/ebit/tableau/hugepage"
 )
 
 // On a link, a stage makes one attempt after another, though its calls take them all at once.
@@ -22,7 +23,8 @@ type series struct {
 	// failed in between. Read it through [books.timesOf], since it is nil until from is settled.
 	took []float32
 	from *selection
-	// late is yet to be added to each, for rounds of messages.
+	// more and late are yet to be added to them: for the pairs that were loaded last, and for rounds of messages.
+	more []float32
 	late float32
 	// width is the pairs that an attempt holds, with any that are no longer members. Those
 	// have gone to lanes of their own, which share the link's time with this one.
@@ -78,7 +80,7 @@ func (b *books) clear(pairs int) {
 	clear(b.places)
 	b.places, b.epoch = b.places[:0], 1
 	if len(b.room) < 2*pairs+256 {
-		b.room = make([]float32, 2*pairs+pairs/32+256)
+		b.room = hugepage.Make[float32](2*pairs + pairs/32 + 256)
 	}
 	b.spare, b.unused = b.room, b.series[:]
 	b.masks = slices.Grow(b.masks[:0], pairs/16+16)
@@ -152,11 +154,18 @@ func (b *books) timesOf(s *series) []float32 {
 	if s.from != nil {
 		s.took, s.from = b.selected(s, len(s.from.of.took)), nil
 	}
-	if s.late > 0 {
+	if s.addMore(); s.late > 0 {
 		times.Delay(s.took, s.took, s.late)
 		s.late = 0
 	}
 	return s.took
+}
+
+func (s *series) addMore() {
+	if s.more != nil {
+		times.Add(s.took, s.more)
+		s.more = nil
+	}
 }
 
 // selected works out the times of one side of a selection, among the first n of all. If its pairs
@@ -173,7 +182,11 @@ func (b *books) selected(s *series, n int) []float32 {
 	}
 	took, kept := b.allot(min(most, n), times.Slack), 0
 	for at := 0; at < n; at += chunk {
-		kept += pick.Pick(took[kept:cap(took)], from.of.took[at:min(at+chunk, n)], from.mask.Words()[at/64:])
+		more := from.of.more
+		if more != nil {
+			more = more[at:]
+		}
+		kept += pick.Pick(took[kept:cap(took)], from.of.took[at:min(at+chunk, n)], more, from.mask.Words()[at/64:])
 	}
 	if kept > 0 {
 		took[0] += float32(pick.Carried)
@@ -214,7 +227,7 @@ func (b *books) held(s *series) (pairs int) {
 	return pairs
 }
 
-// settle readies a series for time to pass. Only what is late is left to add.
+// settle readies a series for time to pass. Only more and late are left to add.
 func (b *books) settle(s *series) {
 	if held := b.held(s); held > 0 {
 		s.lanes, s.width = s.lanes*float64(s.width)/float64(held), held

@@ -106,7 +106,8 @@ func (l *timed) meet(first, second protocols.Register) {
 	l.settle(a)
 	l.settle(b)
 	l.suffer(a, l.timesOf(b))
-	times.Add(a.took, b.took)
+	a.addMore()
+	a.more = b.took
 	for len(b.members) > 0 {
 		p := l.places[b.members[0]]
 		p.series = a

@@ -52,8 +52,16 @@ func delayVector(dst, src []float32, by float32) (n int) {
 	return n
 }
 
-func passedVector(dst, src []float32, mask []uint64, s *Selection) (n, kept int, carried float32) {
-	if n = whole(len(src)) &^ (line - 1); n == 0 {
+// wholeTurns is whole for the kernels with masks.
+func wholeTurns(n int) int {
+	if bitvec.ActivePath() == bitvec.AVX512 {
+		return n &^ (4*line - 1)
+	}
+	return whole(n) &^ (line - 1)
+}
+
+func passedVector(dst, src, more []float32, mask []uint64, s *Selection) (n, kept int, carried float32) {
+	if n = wholeTurns(len(src)); n == 0 {
 		return 0, 0, 0
 	}
 	if len(dst) < n {
@@ -66,15 +74,15 @@ func passedVector(dst, src []float32, mask []uint64, s *Selection) (n, kept int,
 		}
 	}
 	if bitvec.ActivePath() == bitvec.AVX512 {
-		kept, carried = passedAVX512(dst, src[:n], mask, s.Invert, s.Carries, s.Late)
+		kept, carried = passedAVX512(dst, src[:n], more, mask, s.Invert, s.Carries, s.Late)
 	} else {
-		kept, carried = passedAVX2(dst, src[:n], mask, s.Invert, s.Carries, s.Late, byteTables())
+		kept, carried = passedAVX2(dst, src[:n], more, mask, s.Invert, s.Carries, s.Late, byteTables())
 	}
 	return n, kept, carried
 }
 
 func (d *Decay) thinVector(waits []float32) (n, kept int) {
-	switch n = whole(len(waits)) &^ (line - 1); {
+	switch n = wholeTurns(len(waits)); {
 	case n == 0:
 	case bitvec.ActivePath() == bitvec.AVX512:
 		kept = candidatesAVX512(d.candidates[:], waits[:n], d.mask[:], d.random[:], d.scale)
@@ -119,10 +127,10 @@ func addAVX2(dst, src []float32)
 func delayAVX2(dst, src []float32, by float32)
 
 //go:noescape
-func passedAVX512(dst, src []float32, mask []uint64, invert, carries uint64, late float32) (kept int, carried float32)
+func passedAVX512(dst, src, more []float32, mask []uint64, invert, carries uint64, late float32) (kept int, carried float32)
 
 //go:noescape
-func passedAVX2(dst, src []float32, mask []uint64, invert, carries uint64, late float32, tables *[256][2][group]uint32) (kept int, carried float32)
+func passedAVX2(dst, src, more []float32, mask []uint64, invert, carries uint64, late float32, tables *[256][2][group]uint32) (kept int, carried float32)
 
 //go:noescape
 func candidatesAVX512(dst, src []float32, mask, random []uint64, scale float32) int

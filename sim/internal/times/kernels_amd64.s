@@ -321,182 +321,186 @@ group_done:
 	VZEROUPPER
 	RET
 
-// func passedAVX2(dst []float32, src []float32, mask []uint64, invert uint64, carries uint64, late float32, tables *[256][2][8]uint32) (kept int, carried float32)
+// func passedAVX2(dst []float32, src []float32, more []float32, mask []uint64, invert uint64, carries uint64, late float32, tables *[256][2][8]uint32) (kept int, carried float32)
 // Requires: AVX, AVX2, POPCNT, SSE
-TEXT ·passedAVX2(SB), NOSPLIT, $0-116
-	MOVQ         tables+96(FP), AX
+TEXT ·passedAVX2(SB), NOSPLIT, $0-140
+	MOVQ         tables+120(FP), AX
 	MOVQ         dst_base+0(FP), CX
 	MOVQ         src_base+24(FP), DX
-	MOVQ         mask_base+48(FP), BX
-	MOVQ         invert+72(FP), SI
-	MOVQ         carries+80(FP), DI
-	XORL         R8, R8
-	MOVSS        late+88(FP), X0
+	MOVQ         more_base+48(FP), BX
+	MOVQ         mask_base+72(FP), SI
+	XORL         DI, DI
+	MOVQ         invert+96(FP), R8
+	MOVQ         carries+104(FP), R9
+	MOVSS        late+112(FP), X0
 	VBROADCASTSS X0, Y0
-	MOVL         $0x00000000, R9
-	VMOVD        R9, X1
+	MOVL         $0x00000000, R10
+	VMOVD        R10, X1
 	VPBROADCASTD X1, Y1
 	VMOVUPS      back0of4<>+0(SB), Y2
 	VMOVUPS      back1of4<>+0(SB), Y3
 	VMOVUPS      back2of4<>+0(SB), Y4
-	MOVL         $0x00000007, R9
-	VMOVD        R9, X5
+	MOVL         $0x00000007, R10
+	VMOVD        R10, X5
 	VPBROADCASTD X5, Y5
-	MOVL         $0x0000000f, R9
-	VMOVD        R9, X6
+	MOVL         $0x0000000f, R10
+	VMOVD        R10, X6
 	VPBROADCASTD X6, Y6
-	MOVQ         src_len+32(FP), R9
-	SHRQ         $0x01, R9
-	CMPQ         R9, $0x00000008
-	JB           line_done
+	MOVQ         src_len+32(FP), R10
+	SHRQ         $0x01, R10
+	CMPQ         R10, $0x00000008
+	JB           turn_done
 
-line:
-	MOVWQZX (BX), R10
-	XORW    SI, R10
-	MOVQ    R10, R11
-	NOTQ    R11
-	ANDQ    DI, R11
-	VADDPS  (DX), Y0, Y7
-	VADDPS  32(DX), Y0, Y8
-	LEAQ    (R11)(R11*1), R12
-	ANDQ    $0x0000fefe, R12
+turn:
+	MOVWQZX (SI), R11
+	XORQ    R8, R11
+	MOVQ    R11, R13
+	NOTQ    R13
+	ANDQ    R9, R13
+	VMOVUPS (DX), Y7
+	VADDPS  (BX), Y7, Y7
+	VADDPS  Y0, Y7, Y7
+	VMOVUPS 32(DX), Y8
+	VADDPS  32(BX), Y8, Y8
+	VADDPS  Y0, Y8, Y8
+	LEAQ    (R13)(R13*1), R12
+	MOVQ    $0xfefefefefefefefe, R14
+	ANDQ    R14, R12
 	VPERMPS Y7, Y2, Y9
-	MOVQ    R12, R13
-	SHLQ    $0x06, R13
-	ANDQ    $0x00003fc0, R13
-	VANDPS  32(AX)(R13*1), Y9, Y9
+	MOVQ    R12, R14
+	ANDQ    $0x000000ff, R14
+	SHLQ    $0x06, R14
+	VANDPS  32(AX)(R14*1), Y9, Y9
 	VADDPS  Y9, Y7, Y7
 	VPERMPS Y8, Y2, Y9
-	MOVQ    R12, R13
-	SHRQ    $0x02, R13
-	ANDQ    $0x00003fc0, R13
-	VANDPS  32(AX)(R13*1), Y9, Y9
+	MOVQ    R12, R14
+	SHRQ    $0x08, R14
+	ANDQ    $0x000000ff, R14
+	SHLQ    $0x06, R14
+	VANDPS  32(AX)(R14*1), Y9, Y9
 	VADDPS  Y9, Y8, Y8
-	MOVQ    R12, R13
-	SHLQ    $0x01, R13
-	ANDQ    R13, R12
+	MOVQ    R12, R14
+	SHLQ    $0x01, R14
+	ANDQ    R14, R12
 	VPERMPS Y7, Y3, Y9
-	MOVQ    R12, R13
-	SHLQ    $0x06, R13
-	ANDQ    $0x00003fc0, R13
-	VANDPS  32(AX)(R13*1), Y9, Y9
+	MOVQ    R12, R14
+	ANDQ    $0x000000ff, R14
+	SHLQ    $0x06, R14
+	VANDPS  32(AX)(R14*1), Y9, Y9
 	VADDPS  Y9, Y7, Y7
 	VPERMPS Y8, Y3, Y9
-	MOVQ    R12, R13
-	SHRQ    $0x02, R13
-	ANDQ    $0x00003fc0, R13
-	VANDPS  32(AX)(R13*1), Y9, Y9
+	MOVQ    R12, R14
+	SHRQ    $0x08, R14
+	ANDQ    $0x000000ff, R14
+	SHLQ    $0x06, R14
+	VANDPS  32(AX)(R14*1), Y9, Y9
 	VADDPS  Y9, Y8, Y8
-	MOVQ    R12, R13
-	SHLQ    $0x02, R13
-	ANDQ    R13, R12
+	MOVQ    R12, R14
+	SHLQ    $0x02, R14
+	ANDQ    R14, R12
 	VPERMPS Y7, Y4, Y9
-	MOVQ    R12, R13
-	SHLQ    $0x06, R13
-	ANDQ    $0x00003fc0, R13
-	VANDPS  32(AX)(R13*1), Y9, Y9
+	MOVQ    R12, R14
+	ANDQ    $0x000000ff, R14
+	SHLQ    $0x06, R14
+	VANDPS  32(AX)(R14*1), Y9, Y9
 	VADDPS  Y9, Y7, Y7
 	VPERMPS Y8, Y4, Y9
-	SHRQ    $0x02, R12
-	ANDQ    $0x00003fc0, R12
+	SHRQ    $0x08, R12
+	ANDQ    $0x000000ff, R12
+	SHLQ    $0x06, R12
 	VANDPS  32(AX)(R12*1), Y9, Y9
 	VADDPS  Y9, Y8, Y8
-	MOVQ    R11, R12
-	ANDQ    $-128, R12
-	LEAQ    128(R12), R13
-	NOTQ    R13
+	MOVQ    $0x7f807f807f807f80, R12
+	MOVQ    $0x0080008000800080, R14
 	ANDQ    R13, R12
+	ADDQ    R12, R14
+	NOTQ    R14
+	ANDQ    R14, R12
 	ADDQ    R12, R12
 	VPERMPS Y7, Y5, Y9
-	SHRQ    $0x02, R12
-	ANDQ    $0x00003fc0, R12
+	SHRQ    $0x08, R12
+	ANDQ    $0x000000ff, R12
+	SHLQ    $0x06, R12
 	VANDPS  32(AX)(R12*1), Y9, Y9
 	VADDPS  Y9, Y8, Y8
+	SHLQ    $0x30, R13
+	SARQ    $0x3f, R13
+	MOVQ    R13, R12
+	ANDQ    $0x000000ff, R12
+	SHLQ    $0x06, R12
 	VPERMPS Y8, Y6, Y9
-	MOVQ    R10, R12
+	VANDPS  32(AX)(R12*1), Y9, Y9
+	MOVQ    R11, R12
 	NEGQ    R12
-	ANDQ    R10, R12
+	ANDQ    R11, R12
 	MOVQ    R12, R13
+	ANDQ    $0x000000ff, R13
 	SHLQ    $0x06, R13
-	ANDQ    $0x00003fc0, R13
 	VANDPS  32(AX)(R13*1), Y1, Y10
 	VADDPS  Y10, Y7, Y7
-	SHRQ    $0x02, R12
-	ANDQ    $0x00003fc0, R12
-	VANDPS  32(AX)(R12*1), Y1, Y10
-	VADDPS  Y10, Y8, Y8
-	MOVQ    R10, R12
-	MOVQ    R10, R13
+	MOVQ    R11, R13
+	ANDQ    $0x000000ff, R13
 	SHLQ    $0x06, R13
-	ANDQ    $0x00003fc0, R13
 	VMOVDQU (AX)(R13*1), Y10
 	VPERMPS Y7, Y10, Y7
+	MOVQ    R11, R13
+	ANDQ    $0x000000ff, R13
+	VMOVUPS Y7, (CX)(DI*4)
+	POPCNTQ R13, R13
+	ADDQ    R13, DI
+	SHRQ    $0x08, R12
 	ANDQ    $0x000000ff, R12
-	VMOVUPS Y7, (CX)(R8*4)
+	SHLQ    $0x06, R12
+	VANDPS  32(AX)(R12*1), Y1, Y7
+	VADDPS  Y7, Y8, Y8
+	MOVQ    R11, R12
+	SHRQ    $0x08, R12
+	ANDQ    $0x000000ff, R12
+	SHLQ    $0x06, R12
+	VMOVDQU (AX)(R12*1), Y7
+	VPERMPS Y8, Y7, Y8
+	MOVQ    R11, R12
+	SHRQ    $0x08, R12
+	ANDQ    $0x000000ff, R12
+	VMOVUPS Y8, (CX)(DI*4)
 	POPCNTQ R12, R12
-	ADDQ    R12, R8
-	MOVQ    R10, R12
-	MOVQ    R10, R13
-	SHRQ    $0x02, R13
-	ANDQ    $0x00003fc0, R13
-	VMOVDQU (AX)(R13*1), Y7
-	VPERMPS Y8, Y7, Y7
-	ANDQ    $0x0000ff00, R12
-	VMOVUPS Y7, (CX)(R8*4)
-	POPCNTQ R12, R12
-	ADDQ    R12, R8
-	TESTQ   R10, R10
-	JNZ     some_passed
+	ADDQ    R12, DI
+	TESTW   R11, R11
+	JNZ     some_passed0
 	VADDPS  Y1, Y9, Y9
 
-some_passed:
-	SHLQ   $0x30, R11
-	SARQ   $0x3f, R11
-	MOVQ   R11, R10
-	SHLQ   $0x06, R10
-	ANDQ   $0x00003fc0, R10
-	VANDPS 32(AX)(R10*1), Y9, Y1
-	ADDQ   $0x02, BX
-	ADDQ   $0x00000040, DX
-	SUBQ   $0x00000008, R9
-	CMPQ   R9, $0x00000008
-	JAE    line
+some_passed0:
+	VMOVAPS Y9, Y1
+	ADDQ    $0x02, SI
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, BX
+	SUBQ    $0x00000008, R10
+	CMPQ    R10, $0x00000008
+	JAE     turn
 
-line_done:
-	MOVQ  R8, kept+104(FP)
+turn_done:
+	MOVQ  DI, kept+128(FP)
 	VZEROUPPER
-	MOVSS X1, carried+112(FP)
+	MOVSS X1, carried+136(FP)
 	RET
 
 DATA back0of4<>+0(SB)/8, $0x000000000000000f
 DATA back0of4<>+8(SB)/8, $0x0000000200000001
 DATA back0of4<>+16(SB)/8, $0x0000000400000003
 DATA back0of4<>+24(SB)/8, $0x0000000600000005
-DATA back0of4<>+32(SB)/8, $0x0000000800000007
-DATA back0of4<>+40(SB)/8, $0x0000000a00000009
-DATA back0of4<>+48(SB)/8, $0x0000000c0000000b
-DATA back0of4<>+56(SB)/8, $0x0000000e0000000d
-GLOBL back0of4<>(SB), RODATA|NOPTR, $64
+GLOBL back0of4<>(SB), RODATA|NOPTR, $32
 
 DATA back1of4<>+0(SB)/8, $0x0000000f0000000e
 DATA back1of4<>+8(SB)/8, $0x0000000100000000
 DATA back1of4<>+16(SB)/8, $0x0000000300000002
 DATA back1of4<>+24(SB)/8, $0x0000000500000004
-DATA back1of4<>+32(SB)/8, $0x0000000700000006
-DATA back1of4<>+40(SB)/8, $0x0000000900000008
-DATA back1of4<>+48(SB)/8, $0x0000000b0000000a
-DATA back1of4<>+56(SB)/8, $0x0000000d0000000c
-GLOBL back1of4<>(SB), RODATA|NOPTR, $64
+GLOBL back1of4<>(SB), RODATA|NOPTR, $32
 
 DATA back2of4<>+0(SB)/8, $0x0000000d0000000c
 DATA back2of4<>+8(SB)/8, $0x0000000f0000000e
 DATA back2of4<>+16(SB)/8, $0x0000000100000000
 DATA back2of4<>+24(SB)/8, $0x0000000300000002
-DATA back2of4<>+32(SB)/8, $0x0000000500000004
-DATA back2of4<>+40(SB)/8, $0x0000000700000006
-DATA back2of4<>+48(SB)/8, $0x0000000900000008
-DATA back2of4<>+56(SB)/8, $0x0000000b0000000a
-GLOBL back2of4<>(SB), RODATA|NOPTR, $64
+GLOBL back2of4<>(SB), RODATA|NOPTR, $32
 
 // func candidatesAVX2(dst []float32, src []float32, mask []uint64, random []uint64, scale float32, tables *[256][2][8]uint32) int
 // Requires: AVX, AVX2, POPCNT, SSE
@@ -512,147 +516,276 @@ TEXT ·candidatesAVX2(SB), NOSPLIT, $0-120
 	MOVQ         src_len+32(FP), R8
 	SHRQ         $0x01, R8
 	CMPQ         R8, $0x00000008
-	JB           line_done
+	JB           turn_done
 
-line:
+turn:
 	VMOVUPS   (DX), Y1
+	VPMOVZXWD (SI), Y2
+	VCVTDQ2PS Y2, Y2
+	VMULPS    Y1, Y0, Y3
+	VCMPPS    $0x02, Y3, Y2, Y2
+	VMOVMSKPS Y2, R9
+	MOVQ      R9, R10
+	ANDQ      $0x000000ff, R10
+	SHLQ      $0x06, R10
+	VMOVDQU   (AX)(R10*1), Y2
+	VPERMPS   Y1, Y2, Y1
+	MOVB      R9, (BX)
 	VMOVUPS   32(DX), Y2
-	VPMOVZXWD (SI), Y3
-	VCVTDQ2PS Y3, Y3
-	VMULPS    Y1, Y0, Y4
-	VCMPPS    $0x02, Y4, Y3, Y3
-	VMOVMSKPS Y3, R9
 	VPMOVZXWD 16(SI), Y3
 	VCVTDQ2PS Y3, Y3
 	VMULPS    Y2, Y0, Y4
 	VCMPPS    $0x02, Y4, Y3, Y3
 	VMOVMSKPS Y3, R10
-	SHLQ      $0x08, R10
-	ORQ       R10, R9
-	MOVW      R9, (BX)
-	MOVQ      R9, R10
-	MOVQ      R9, R11
+	MOVQ      R10, R11
+	ANDQ      $0x000000ff, R11
 	SHLQ      $0x06, R11
-	ANDQ      $0x00003fc0, R11
 	VMOVDQU   (AX)(R11*1), Y3
-	VPERMPS   Y1, Y3, Y1
-	ANDQ      $0x000000ff, R10
+	VPERMPS   Y2, Y3, Y2
+	MOVB      R10, 1(BX)
 	VMOVUPS   Y1, (CX)(DI*4)
+	POPCNTQ   R9, R9
+	ADDQ      R9, DI
+	VMOVUPS   Y2, (CX)(DI*4)
 	POPCNTQ   R10, R10
 	ADDQ      R10, DI
-	MOVQ      R9, R10
-	SHRQ      $0x02, R9
-	ANDQ      $0x00003fc0, R9
-	VMOVDQU   (AX)(R9*1), Y1
-	VPERMPS   Y2, Y1, Y1
-	ANDQ      $0x0000ff00, R10
-	VMOVUPS   Y1, (CX)(DI*4)
-	POPCNTQ   R10, R10
-	ADDQ      R10, DI
-	ADDQ      $0x20, SI
+	ADDQ      $0x00000020, SI
 	ADDQ      $0x02, BX
 	ADDQ      $0x00000040, DX
 	SUBQ      $0x00000008, R8
 	CMPQ      R8, $0x00000008
-	JAE       line
+	JAE       turn
 
-line_done:
+turn_done:
 	MOVQ DI, ret+112(FP)
 	VZEROUPPER
 	RET
 
-// func passedAVX512(dst []float32, src []float32, mask []uint64, invert uint64, carries uint64, late float32) (kept int, carried float32)
+// func passedAVX512(dst []float32, src []float32, more []float32, mask []uint64, invert uint64, carries uint64, late float32) (kept int, carried float32)
 // Requires: AVX, AVX512F, POPCNT, SSE
-TEXT ·passedAVX512(SB), NOSPLIT, $0-108
+TEXT ·passedAVX512(SB), NOSPLIT, $0-132
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
-	MOVQ         mask_base+48(FP), DX
-	MOVQ         invert+72(FP), BX
-	MOVQ         carries+80(FP), SI
-	XORL         DI, DI
-	MOVSS        late+88(FP), X0
+	MOVQ         more_base+48(FP), DX
+	MOVQ         mask_base+72(FP), BX
+	XORL         SI, SI
+	MOVQ         invert+96(FP), DI
+	MOVQ         carries+104(FP), R8
+	MOVSS        late+112(FP), X0
 	VBROADCASTSS X0, Z0
-	MOVL         $0x00000000, R8
-	VMOVD        R8, X1
+	MOVL         $0x00000000, R9
+	VMOVD        R9, X1
 	VPBROADCASTD X1, Z1
 	VMOVUPS      back0of8<>+0(SB), Z2
 	VMOVUPS      back1of8<>+0(SB), Z3
 	VMOVUPS      back2of8<>+0(SB), Z4
-	MOVL         $0x00000007, R8
-	VMOVD        R8, X5
+	MOVL         $0x00000007, R9
+	VMOVD        R9, X5
 	VPBROADCASTD X5, Z5
-	MOVL         $0x0000000f, R8
-	VMOVD        R8, X6
+	MOVL         $0x0000000f, R9
+	VMOVD        R9, X6
 	VPBROADCASTD X6, Z6
-	MOVQ         src_len+32(FP), R8
-	SHRQ         $0x01, R8
-	CMPQ         R8, $0x00000008
-	JB           line_done
+	MOVQ         src_len+32(FP), R9
+	SHRQ         $0x01, R9
+	CMPQ         R9, $0x00000020
+	JB           turn_done
 
-line:
-	MOVWQZX     (DX), R9
-	XORW        BX, R9
-	MOVQ        R9, R10
-	NOTQ        R10
-	ANDQ        SI, R10
-	VADDPS      (CX), Z0, Z7
-	LEAQ        (R10)(R10*1), R11
-	ANDQ        $0x0000fefe, R11
-	VPERMPS     Z7, Z2, Z8
-	KMOVW       R11, K1
-	VADDPS      Z8, Z7, K1, Z7
-	MOVQ        R11, R12
-	SHLQ        $0x01, R12
-	ANDQ        R12, R11
-	VPERMPS     Z7, Z3, Z8
-	KMOVW       R11, K1
-	VADDPS      Z8, Z7, K1, Z7
-	MOVQ        R11, R12
-	SHLQ        $0x02, R12
-	ANDQ        R12, R11
-	VPERMPS     Z7, Z4, Z8
-	KMOVW       R11, K1
-	VADDPS      Z8, Z7, K1, Z7
-	MOVQ        R10, R11
-	ANDQ        $-128, R11
-	LEAQ        128(R11), R12
+turn:
+	MOVQ        (BX), R10
+	XORQ        DI, R10
+	MOVQ        R10, R12
 	NOTQ        R12
+	ANDQ        R8, R12
+	VMOVUPS     (CX), Z7
+	VADDPS      (DX), Z7, Z7
+	VADDPS      Z0, Z7, Z7
+	VMOVUPS     64(CX), Z8
+	VADDPS      64(DX), Z8, Z8
+	VADDPS      Z0, Z8, Z8
+	VMOVUPS     128(CX), Z9
+	VADDPS      128(DX), Z9, Z9
+	VADDPS      Z0, Z9, Z9
+	VMOVUPS     192(CX), Z10
+	VADDPS      192(DX), Z10, Z10
+	VADDPS      Z0, Z10, Z10
+	LEAQ        (R12)(R12*1), R11
+	MOVQ        $0xfefefefefefefefe, R13
+	ANDQ        R13, R11
+	VPERMPS     Z7, Z2, Z11
+	KMOVW       R11, K1
+	VADDPS      Z11, Z7, K1, Z7
+	VPERMPS     Z8, Z2, Z11
+	MOVQ        R11, R13
+	SHRQ        $0x10, R13
+	KMOVW       R13, K1
+	VADDPS      Z11, Z8, K1, Z8
+	VPERMPS     Z9, Z2, Z11
+	MOVQ        R11, R13
+	SHRQ        $0x20, R13
+	KMOVW       R13, K1
+	VADDPS      Z11, Z9, K1, Z9
+	VPERMPS     Z10, Z2, Z11
+	MOVQ        R11, R13
+	SHRQ        $0x30, R13
+	KMOVW       R13, K1
+	VADDPS      Z11, Z10, K1, Z10
+	MOVQ        R11, R13
+	SHLQ        $0x01, R13
+	ANDQ        R13, R11
+	VPERMPS     Z7, Z3, Z11
+	KMOVW       R11, K1
+	VADDPS      Z11, Z7, K1, Z7
+	VPERMPS     Z8, Z3, Z11
+	MOVQ        R11, R13
+	SHRQ        $0x10, R13
+	KMOVW       R13, K1
+	VADDPS      Z11, Z8, K1, Z8
+	VPERMPS     Z9, Z3, Z11
+	MOVQ        R11, R13
+	SHRQ        $0x20, R13
+	KMOVW       R13, K1
+	VADDPS      Z11, Z9, K1, Z9
+	VPERMPS     Z10, Z3, Z11
+	MOVQ        R11, R13
+	SHRQ        $0x30, R13
+	KMOVW       R13, K1
+	VADDPS      Z11, Z10, K1, Z10
+	MOVQ        R11, R13
+	SHLQ        $0x02, R13
+	ANDQ        R13, R11
+	VPERMPS     Z7, Z4, Z11
+	KMOVW       R11, K1
+	VADDPS      Z11, Z7, K1, Z7
+	VPERMPS     Z8, Z4, Z11
+	MOVQ        R11, R13
+	SHRQ        $0x10, R13
+	KMOVW       R13, K1
+	VADDPS      Z11, Z8, K1, Z8
+	VPERMPS     Z9, Z4, Z11
+	MOVQ        R11, R13
+	SHRQ        $0x20, R13
+	KMOVW       R13, K1
+	VADDPS      Z11, Z9, K1, Z9
+	VPERMPS     Z10, Z4, Z11
+	SHRQ        $0x30, R11
+	KMOVW       R11, K1
+	VADDPS      Z11, Z10, K1, Z10
+	MOVQ        $0x7f807f807f807f80, R11
+	MOVQ        $0x0080008000800080, R13
 	ANDQ        R12, R11
+	ADDQ        R11, R13
+	NOTQ        R13
+	ANDQ        R13, R11
 	ADDQ        R11, R11
-	VPERMPS     Z7, Z5, Z8
+	VPERMPS     Z7, Z5, Z11
 	KMOVW       R11, K1
-	VADDPS      Z8, Z7, K1, Z7
-	VPERMPS     Z7, Z6, Z8
-	MOVQ        R9, R11
-	NEGQ        R11
-	ANDQ        R9, R11
+	VADDPS      Z11, Z7, K1, Z7
+	VPERMPS     Z8, Z5, Z11
+	MOVQ        R11, R13
+	SHRQ        $0x10, R13
+	KMOVW       R13, K1
+	VADDPS      Z11, Z8, K1, Z8
+	VPERMPS     Z9, Z5, Z11
+	MOVQ        R11, R13
+	SHRQ        $0x20, R13
+	KMOVW       R13, K1
+	VADDPS      Z11, Z9, K1, Z9
+	VPERMPS     Z10, Z5, Z11
+	SHRQ        $0x30, R11
 	KMOVW       R11, K1
-	VADDPS      Z1, Z7, K1, Z7
-	MOVQ        R9, R11
-	KMOVW       R9, K1
+	VADDPS      Z11, Z10, K1, Z10
+	SHRQ        $0x0f, R12
+	MOVQ        $0x0001000100010001, R11
+	ANDQ        R11, R12
+	KMOVW       R12, K1
+	VPERMPS.Z   Z7, Z6, K1, Z11
+	KMOVW       R10, K1
 	VCOMPRESSPS Z7, K1, Z7
-	VMOVUPS     Z7, (AX)(DI*4)
+	MOVQ        R10, R11
+	ANDQ        $0x0000ffff, R11
+	VADDPS      Z1, Z7, Z7
+	VMOVUPS     Z7, (AX)(SI*4)
 	POPCNTQ     R11, R11
-	ADDQ        R11, DI
-	TESTQ       R9, R9
-	JNZ         some_passed
+	ADDQ        R11, SI
+	TESTW       R11, R11
+	JNZ         some_passed0
+	VADDPS      Z1, Z11, Z11
+
+some_passed0:
+	VMOVAPS     Z11, Z1
+	MOVQ        R12, R11
+	SHRQ        $0x10, R11
+	KMOVW       R11, K1
+	VPERMPS.Z   Z8, Z6, K1, Z7
+	MOVQ        R10, R11
+	SHRQ        $0x10, R11
+	KMOVW       R11, K1
+	VCOMPRESSPS Z8, K1, Z8
+	MOVQ        R10, R11
+	SHRQ        $0x10, R11
+	ANDQ        $0x0000ffff, R11
 	VADDPS      Z1, Z8, Z8
+	VMOVUPS     Z8, (AX)(SI*4)
+	POPCNTQ     R11, R11
+	ADDQ        R11, SI
+	TESTW       R11, R11
+	JNZ         some_passed1
+	VADDPS      Z1, Z7, Z7
 
-some_passed:
-	SHLQ      $0x30, R10
-	SARQ      $0x3f, R10
-	KMOVW     R10, K1
-	VMOVAPS.Z Z8, K1, Z1
-	ADDQ      $0x02, DX
-	ADDQ      $0x00000040, CX
-	SUBQ      $0x00000008, R8
-	CMPQ      R8, $0x00000008
-	JAE       line
+some_passed1:
+	VMOVAPS     Z7, Z1
+	MOVQ        R12, R11
+	SHRQ        $0x20, R11
+	KMOVW       R11, K1
+	VPERMPS.Z   Z9, Z6, K1, Z7
+	MOVQ        R10, R11
+	SHRQ        $0x20, R11
+	KMOVW       R11, K1
+	VCOMPRESSPS Z9, K1, Z9
+	MOVQ        R10, R11
+	SHRQ        $0x20, R11
+	ANDQ        $0x0000ffff, R11
+	VADDPS      Z1, Z9, Z8
+	VMOVUPS     Z8, (AX)(SI*4)
+	POPCNTQ     R11, R11
+	ADDQ        R11, SI
+	TESTW       R11, R11
+	JNZ         some_passed2
+	VADDPS      Z1, Z7, Z7
 
-line_done:
-	MOVQ  DI, kept+96(FP)
+some_passed2:
+	VMOVAPS     Z7, Z1
+	MOVQ        R12, R11
+	SHRQ        $0x30, R11
+	KMOVW       R11, K1
+	VPERMPS.Z   Z10, Z6, K1, Z7
+	MOVQ        R10, R11
+	SHRQ        $0x30, R11
+	KMOVW       R11, K1
+	VCOMPRESSPS Z10, K1, Z10
+	SHRQ        $0x30, R10
+	ANDQ        $0x0000ffff, R10
+	VADDPS      Z1, Z10, Z8
+	VMOVUPS     Z8, (AX)(SI*4)
+	POPCNTQ     R10, R10
+	ADDQ        R10, SI
+	TESTW       R10, R10
+	JNZ         some_passed3
+	VADDPS      Z1, Z7, Z7
+
+some_passed3:
+	VMOVAPS Z7, Z1
+	ADDQ    $0x08, BX
+	ADDQ    $0x00000100, CX
+	ADDQ    $0x00000100, DX
+	SUBQ    $0x00000020, R9
+	CMPQ    R9, $0x00000020
+	JAE     turn
+
+turn_done:
+	MOVQ  SI, kept+120(FP)
 	VZEROUPPER
-	MOVSS X1, carried+104(FP)
+	MOVSS X1, carried+128(FP)
 	RET
 
 DATA back0of8<>+0(SB)/8, $0x000000000000000f
@@ -697,31 +830,62 @@ TEXT ·candidatesAVX512(SB), NOSPLIT, $0-112
 	XORL         SI, SI
 	MOVQ         src_len+32(FP), DI
 	SHRQ         $0x01, DI
-	CMPQ         DI, $0x00000008
-	JB           line_done
+	CMPQ         DI, $0x00000020
+	JB           turn_done
 
-line:
+turn:
 	VMOVUPS     (CX), Z1
 	VPMOVZXWD   (BX), Z2
 	VCVTDQ2PS   Z2, Z2
 	VMULPS      Z1, Z0, Z3
 	VCMPPS      $0x02, Z3, Z2, K1
+	VCOMPRESSPS Z1, K1, Z1
 	KMOVW       K1, R8
 	MOVW        R8, (DX)
-	MOVQ        R8, R9
-	KMOVW       R8, K1
-	VCOMPRESSPS Z1, K1, Z1
+	VMOVUPS     64(CX), Z2
+	VPMOVZXWD   32(BX), Z3
+	VCVTDQ2PS   Z3, Z3
+	VMULPS      Z2, Z0, Z4
+	VCMPPS      $0x02, Z4, Z3, K1
+	VCOMPRESSPS Z2, K1, Z2
+	KMOVW       K1, R9
+	MOVW        R9, 2(DX)
+	VMOVUPS     128(CX), Z3
+	VPMOVZXWD   64(BX), Z4
+	VCVTDQ2PS   Z4, Z4
+	VMULPS      Z3, Z0, Z5
+	VCMPPS      $0x02, Z5, Z4, K1
+	VCOMPRESSPS Z3, K1, Z3
+	KMOVW       K1, R10
+	MOVW        R10, 4(DX)
+	VMOVUPS     192(CX), Z4
+	VPMOVZXWD   96(BX), Z5
+	VCVTDQ2PS   Z5, Z5
+	VMULPS      Z4, Z0, Z6
+	VCMPPS      $0x02, Z6, Z5, K1
+	VCOMPRESSPS Z4, K1, Z4
+	KMOVW       K1, R11
+	MOVW        R11, 6(DX)
 	VMOVUPS     Z1, (AX)(SI*4)
+	POPCNTQ     R8, R8
+	ADDQ        R8, SI
+	VMOVUPS     Z2, (AX)(SI*4)
 	POPCNTQ     R9, R9
 	ADDQ        R9, SI
-	ADDQ        $0x20, BX
-	ADDQ        $0x02, DX
-	ADDQ        $0x00000040, CX
-	SUBQ        $0x00000008, DI
-	CMPQ        DI, $0x00000008
-	JAE         line
+	VMOVUPS     Z3, (AX)(SI*4)
+	POPCNTQ     R10, R10
+	ADDQ        R10, SI
+	VMOVUPS     Z4, (AX)(SI*4)
+	POPCNTQ     R11, R11
+	ADDQ        R11, SI
+	ADDQ        $0x00000080, BX
+	ADDQ        $0x08, DX
+	ADDQ        $0x00000100, CX
+	SUBQ        $0x00000020, DI
+	CMPQ        DI, $0x00000020
+	JAE         turn
 
-line_done:
+turn_done:
 	MOVQ SI, ret+104(FP)
 	VZEROUPPER
 	RET

@@ -79,16 +79,22 @@ type Selection struct {
 	Carried float64
 }
 
-// Pick moves the times under the mask to the front of dst, and returns their number.
-// It may overwrite the [Slack] after them.
-func (s *Selection) Pick(dst, src []float32, mask []uint64) (kept int) {
-	mask = mask[:(len(src)+63)/64]
-	at, kept, carried := passedVector(dst, src, mask, s)
+// noMore stands for a nil slice of more times.
+var noMore [Chunk]float32
+
+// Pick moves the times under the mask to the front of dst, and returns their number. It may overwrite
+// the [Slack] after them. Each is that of src, which has at most a [Chunk], plus that of more, unless more is nil.
+func (s *Selection) Pick(dst, src, more []float32, mask []uint64) (kept int) {
+	if more == nil {
+		more = noMore[:]
+	}
+	mask, more = mask[:(len(src)+63)/64], more[:len(src)]
+	at, kept, carried := passedVector(dst, src, more, mask, s)
 	for ; at < len(src); at += line {
 		var t [line]float32
 		n := copy(t[:], src[at:])
 		for i := range n {
-			t[i] += s.Late
+			t[i] = t[i] + more[at+i] + s.Late
 		}
 		passed := uint16((mask[at/64]^s.Invert)>>(at%64)) & (1<<n - 1)
 		failed := ^passed & uint16(s.Carries)

@@ -14,7 +14,7 @@ import (
 // The second and the third of four attempts fail, so the fourth has taken their time too.
 func Example() {
 	took, picked, passing := []float32{1, 2, 3, 4}, make([]float32, 2+Slack), Selection{Carries: math.MaxUint64}
-	fmt.Println(picked[:passing.Pick(picked, took, []uint64{0b1001})])
+	fmt.Println(picked[:passing.Pick(picked, took, nil, []uint64{0b1001})])
 	// Output: [1 9]
 }
 
@@ -58,7 +58,7 @@ func TestKernelsAreTheirLoops(t *testing.T) {
 			}
 			for kind := range uint64(4) {
 				s := Selection{Invert: -(kind & 1), Carries: -(kind >> 1), Late: 0.3, Carried: 2}
-				got += fmt.Sprint(b[:s.Pick(b, a, randomWords(rng, n))], s)
+				got += fmt.Sprint(b[:s.Pick(b, a, a, randomWords(rng, n))], s)
 			}
 			if restore(); path == bitvec.Go {
 				want = got
@@ -84,13 +84,13 @@ func TestPickSumsTheFailuresBefore(t *testing.T) {
 				}
 			}
 			s, dst := Selection{Carries: math.MaxUint64, Late: 1, Carried: 5}, slices.Repeat([]float32{-1}, len(want)+Slack+1)
-			got := dst[:s.Pick(dst[:len(dst)-1], src, mask.Words())]
+			got := dst[:s.Pick(dst[:len(dst)-1], src, nil, mask.Words())]
 			if !slices.Equal(got, want) || s.Carried != float64(waited) || dst[len(dst)-1] != -1 {
 				t.Fatalf("of %v under %v, got %v and %v, want %v and %v", src, mask, dst, s.Carried, want, waited)
 			}
 			merged := make([]float32, n)
 			Merge(merged, make([]float32, n), got, mask.Words())
-			if s = (Selection{}); !slices.Equal(dst[:s.Pick(dst, merged, mask.Words())], want) || Sum(merged) != Sum(want) {
+			if s = (Selection{}); !slices.Equal(dst[:s.Pick(dst, merged, nil, mask.Words())], want) || Sum(merged) != Sum(want) {
 				t.Fatalf("Merge spreads %v under %v as %v", want, mask, merged)
 			}
 		}

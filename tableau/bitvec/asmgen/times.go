@@ -40,9 +40,9 @@ func timesKernels() {
 	eachGroup("dst", []Mem{dst, src}, func() { VMOVUPS(apply(VADDPS, src, by), dst) })
 	leave()
 
-	for _, wide := range []bool{false, true} {
-		timesPassed(wide)
-		timesCandidates(wide)
+	for _, w := range []width{vectorWords, lineWords} {
+		timesPassed(w)
+		timesCandidates(w)
 	}
 	timesFaults()
 }
@@ -127,147 +127,172 @@ func timesExponentials(name string, w width, vectors int) {
 	leave()
 }
 
-// A line is sixteen times, in one vector of AVX-512 or two of AVX2. Its masks are in scalar registers.
-type line []VecVirtual
-
-// A lineKernel emits the operations on lines.
-type lineKernel struct {
+// A maskedKernel has a bit of a mask for each time. A turn of its loop takes a word of the mask and
+// four vectors of AVX-512, whose steps overlap, or sixteen bits and two vectors of AVX2.
+type maskedKernel struct {
 	width
+	wide   bool
+	parts  int // vectors in a turn
 	tables Mem // times.byteTables, for AVX2
 }
 
-func beginLineKernel(name string, wide bool, parameters, results string) lineKernel {
-	if wide {
+func beginMaskedKernel(name string, w width, parameters, results string) maskedKernel {
+	if w == lineWords {
 		TEXT(name+"AVX512", NOSPLIT, "func("+parameters+") "+results)
-		return lineKernel{width: lineWords}
+		return maskedKernel{width: w, wide: true, parts: 4}
 	}
 	TEXT(name+"AVX2", NOSPLIT, "func("+parameters+", tables *[256][2][8]uint32) "+results)
-	return lineKernel{vectorWords, pointer("tables")}
+	return maskedKernel{width: w, parts: 2, tables: pointer("tables")}
 }
 
-func (k lineKernel) each(part func(i int) VecVirtual) (l line) {
-	for i := range lineWords / int(k.width) {
-		l = append(l, part(i))
-	}
-	return l
+// bytes and lanes return the size of a vector.
+func (w width) bytes() int { return int(w) * wordBytes }
+func (w width) lanes() int { return 2 * int(w) }
+
+func (k maskedKernel) eachTurn(mask Mem, times []Mem, body func()) {
+	words := length("src")
+	SHRQ(U8(1), words)
+	sweep("turn", k.parts*int(k.width), words, times, func() {
+		body()
+		ADDQ(U8(k.parts*k.lanes()/8), mask.Base)
+	})
 }
 
-// entry returns that of byte i of a mask.
-func (k lineKernel) entry(mask GPVirtual, i int) Mem {
-	at := copyScalar(mask)
-	if i == 0 {
-		SHLQ(U8(6), at)
-	} else {
-		SHRQ(U8(2), at)
+// part returns the bits of a mask for vector i.
+func (k maskedKernel) part(mask GPVirtual, i int) GPVirtual {
+	bits := copyScalar(mask)
+	if i > 0 {
+		SHRQ(U8(i*k.lanes()), bits)
 	}
-	ANDQ(U32(0xff<<6), at)
+	ANDQ(U32(1<<k.lanes()-1), bits)
+	return bits
+}
+
+// entry returns that of the tables for vector i of a mask: its list of ones, and then its lanes.
+func (k maskedKernel) entry(mask GPVirtual, i int) Mem {
+	at := k.part(mask, i)
+	SHLQ(U8(6), at)
 	return k.tables.Idx(at, 1)
 }
 
-func opmask(mask GPVirtual) OpmaskVirtual {
+// opmask returns the register of AVX-512 for vector i of a mask.
+func opmask(mask GPVirtual, i int) OpmaskVirtual {
+	if i > 0 {
+		mask = copyScalar(mask)
+		SHRQ(U8(16*i), mask)
+	}
 	under := K()
 	KMOVW(mask.As32(), under)
 	return under
 }
 
-// addUnder adds to the times of l that are under the mask. A nil part of more adds nothing.
-func (k lineKernel) addUnder(mask GPVirtual, l line, more func(i int) VecVirtual) {
-	for i, v := range l {
-		switch addend := more(i); {
-		case addend == nil:
-		case len(l) == 1:
-			VADDPS(addend, v, opmask(mask), v)
-		default:
-			VADDPS(apply(VANDPS, k.entry(mask, i).Offset(vectorBytes), addend), v, v)
-		}
+// addUnder adds to the times of vector i that are under the mask.
+func (k maskedKernel) addUnder(mask GPVirtual, i int, addend, v VecVirtual) {
+	if k.wide {
+		VADDPS(addend, v, opmask(mask, i), v)
+	} else {
+		VADDPS(apply(VANDPS, k.entry(mask, i).Offset(vectorBytes), addend), v, v)
 	}
 }
 
-// keep appends the times under a mask of sixteen bits to dst.
-func (k lineKernel) keep(mask GPVirtual, l line, dst Mem, kept GPVirtual) {
-	for i, v := range l {
-		ones := copyScalar(mask)
-		if len(l) == 1 {
-			VCOMPRESSPS(v, opmask(mask), v)
-		} else {
-			v = apply(VPERMPS, v, loadVector(k.entry(mask, i)))
-			ANDQ(U32(0xff<<(8*i)), ones)
-		}
-		VMOVUPS(v, dst.Idx(kept, 4))
-		POPCNTQ(ones, ones)
-		ADDQ(ones, kept)
+// compress moves the times of vector i that are under the mask to its front.
+func (k maskedKernel) compress(mask GPVirtual, i int, v VecVirtual) {
+	if k.wide {
+		VCOMPRESSPS(v, opmask(mask, i), v)
+	} else {
+		VPERMPS(v, loadVector(k.entry(mask, i)), v)
 	}
 }
 
-// eachLine emits a loop over the lines of src, and over sixteen bits of the mask for each.
-func eachLine(src, mask Mem, body func()) {
-	words := length("src")
-	SHRQ(U8(1), words)
-	sweep("line", lineWords, words, []Mem{src}, func() {
-		body()
-		ADDQ(U8(2), mask.Base)
-	})
+// keep appends as many times to dst as the bits have ones.
+func keep(v VecVirtual, bits GPVirtual, dst Mem, kept GPVirtual) {
+	VMOVUPS(v, dst.Idx(kept, 4))
+	POPCNTQ(bits, bits)
+	ADDQ(bits, kept)
 }
 
-func timesPassed(wide bool) {
-	k := beginLineKernel("passed", wide, "dst, src []float32, mask []uint64, invert, carries uint64, late float32", "(kept int, carried float32)")
-	dst, src, mask, invert, carries, kept := base("dst"), base("src"), base("mask"), scalar("invert"), scalar("carries"), zeroScalar()
-	late, carried := spreadParameter("late", k.vector()), k.whole(0)
+func timesPassed(w width) {
+	k := beginMaskedKernel("passed", w, "dst, src, more []float32, mask []uint64, invert, carries uint64, late float32", "(kept int, carried float32)")
+	dst, src, more, mask, kept := base("dst"), base("src"), base("more"), base("mask"), zeroScalar()
+	invert, carries, late, carried := scalar("invert"), scalar("carries"), spreadParameter("late", k.vector()), k.whole(0)
 	var back [3]VecVirtual // the lane that is 1, 2 and 4 before each
 	for i := range back {
 		var lanes []uint64
-		for lane := range uint64(lineWords) {
+		for lane := range uint64(w) {
 			lanes = append(lanes, (2*lane-1<<i)%16|(2*lane+1-1<<i)%16<<32)
 		}
-		back[i] = k.do(VMOVUPS, constant(fmt.Sprint("back", i, "of", k.width), lanes...))
+		back[i] = k.do(VMOVUPS, constant(fmt.Sprint("back", i, "of", w), lanes...))
 	}
 	middle, last := k.whole(7), k.whole(15)
-	eachLine(src, mask, func() {
-		passed := GP64()
-		MOVWQZX(mask, passed)
-		XORW(invert.(GPVirtual).As16(), passed.As16())
+	inEachLine := func(bits uint64) GPVirtual { return copyScalar(U64(bits * 0x0001_0001_0001_0001)) }
+	k.eachTurn(mask, []Mem{src, more}, func() {
+		passed, after, times := GP64(), GP64(), make([]VecVirtual, k.parts)
+		if k.wide {
+			MOVQ(mask, passed)
+		} else {
+			MOVWQZX(mask, passed)
+		}
+		XORQ(invert, passed)
 		failed := copyScalar(passed)
 		NOTQ(failed)
 		ANDQ(carries, failed)
-		l := k.each(func(i int) VecVirtual { return k.do(VADDPS, src.Offset(i*vectorBytes), late) })
-		after := GP64()
+		for i := range times {
+			times[i] = k.do(VADDPS, late, k.do(VADDPS, more.Offset(i*k.bytes()), k.do(VMOVUPS, src.Offset(i*k.bytes()))))
+		}
 		LEAQ(Mem{Base: failed, Index: failed, Scale: 1}, after)
-		ANDQ(U32(0xfefe), after)
+		ANDQ(inEachLine(0xfefe), after)
 		for step := range back {
 			if step > 0 {
 				further := copyScalar(after)
 				SHLQ(U8(1<<(step-1)), further)
 				ANDQ(further, after)
 			}
-			k.addUnder(after, l, func(i int) VecVirtual { return k.do(VPERMPS, l[i], back[step]) })
+			for i, v := range times {
+				k.addUnder(after, i, k.do(VPERMPS, v, back[step]), v)
+			}
 		}
-		run, end := copyScalar(failed), GP64()
-		ANDQ(I32(-0x80), run)
-		LEAQ(Mem{Base: run, Disp: 0x80}, end)
+		run, end := inEachLine(0x7f80), inEachLine(0x80) // the failures that follow the middle of each line
+		ANDQ(failed, run)
+		ADDQ(run, end)
 		NOTQ(end)
 		ANDQ(end, run)
 		ADDQ(run, run)
-		k.addUnder(run, l, func(i int) VecVirtual {
-			if i < len(l)-1 {
-				return nil
+		// carry keeps what is left of a line. If none passed, that comes on top of what was carried.
+		carry := func(left VecVirtual, passed GPVirtual, line int) {
+			label := fmt.Sprint("some_passed", line)
+			TESTW(passed.As16(), passed.As16())
+			JNZ(LabelRef(label))
+			VADDPS(carried, left, left)
+			Label(label)
+			VMOVAPS(left, carried)
+		}
+		if !k.wide { // carried is in every lane
+			k.addUnder(run, 1, apply(VPERMPS, times[0], middle), times[1])
+			SHLQ(U8(48), failed)
+			SARQ(U8(63), failed)
+			left, first := apply(VANDPS, k.entry(failed, 0).Offset(vectorBytes), apply(VPERMPS, times[1], last)), copyScalar(passed)
+			NEGQ(first)
+			ANDQ(passed, first)
+			for i, v := range times {
+				k.addUnder(first, i, carried, v)
+				k.compress(passed, i, v)
+				keep(v, k.part(passed, i), dst, kept)
 			}
-			return k.do(VPERMPS, l[0], middle)
-		})
-		left, first := k.do(VPERMPS, l[len(l)-1], last), copyScalar(passed)
-		NEGQ(first)
-		ANDQ(passed, first)
-		k.addUnder(first, l, func(int) VecVirtual { return carried })
-		k.keep(passed, l, dst, kept)
-		TESTQ(passed, passed)
-		JNZ(LabelRef("some_passed"))
-		VADDPS(carried, left, left)
-		Label("some_passed")
-		SHLQ(U8(48), failed)
-		SARQ(U8(63), failed)
-		if wide {
-			VMOVAPS_Z(left, opmask(failed), carried)
-		} else {
-			VANDPS(k.entry(failed, 0).Offset(vectorBytes), left, carried)
+			carry(left, passed, 0)
+			return
+		}
+		for i, v := range times {
+			k.addUnder(run, i, applyWide(VPERMPS, v, middle), v)
+		}
+		SHRQ(U8(15), failed)
+		ANDQ(inEachLine(1), failed)
+		for i, v := range times { // carried is in the first lane
+			left := ZMM()
+			VPERMPS_Z(v, last, opmask(failed, i), left)
+			k.compress(passed, i, v)
+			bits := k.part(passed, i)
+			keep(applyWide(VADDPS, carried, v), bits, dst, kept)
+			carry(left, bits, i)
 		}
 	})
 	Store(kept, ReturnIndex(0))
@@ -276,29 +301,31 @@ func timesPassed(wide bool) {
 	RET()
 }
 
-func timesCandidates(wide bool) {
+func timesCandidates(w width) {
 	const atMost = 2
-	k := beginLineKernel("candidates", wide, "dst, src []float32, mask, random []uint64, scale float32", "int")
+	k := beginMaskedKernel("candidates", w, "dst, src []float32, mask, random []uint64, scale float32", "int")
 	dst, src, mask, random, scale, kept := base("dst"), base("src"), base("mask"), base("random"), spreadParameter("scale", k.vector()), zeroScalar()
-	eachLine(src, mask, func() {
-		l, reached := k.each(func(i int) VecVirtual { return k.do(VMOVUPS, src.Offset(i*vectorBytes)) }), GP64()
-		for i, t := range l {
-			u, bound := k.do(VCVTDQ2PS, k.do(VPMOVZXWD, random.Offset(i*vectorBytes/2))), k.do(VMULPS, t, scale)
-			switch under, high := K(), GP64(); {
-			case wide:
+	k.eachTurn(mask, []Mem{src}, func() {
+		times, reached := make([]VecVirtual, k.parts), make([]GPVirtual, k.parts)
+		for i := range times {
+			t, bits := k.do(VMOVUPS, src.Offset(i*k.bytes())), GP64()
+			u, bound := k.do(VCVTDQ2PS, k.do(VPMOVZXWD, random.Offset(i*k.bytes()/2))), k.do(VMULPS, t, scale)
+			if times[i], reached[i] = t, bits; k.wide {
+				under := K()
 				VCMPPS(U8(atMost), bound, u, under)
-				KMOVW(under, reached.As32())
-			case i == 0:
-				VMOVMSKPS(apply(VCMPPS, U8(atMost), bound, u), reached.As32())
-			default:
-				VMOVMSKPS(apply(VCMPPS, U8(atMost), bound, u), high.As32())
-				SHLQ(U8(8), high)
-				ORQ(high, reached)
+				VCOMPRESSPS(t, under, t)
+				KMOVW(under, bits.As32())
+				MOVW(bits.As16(), mask.Offset(2*i))
+			} else {
+				VMOVMSKPS(apply(VCMPPS, U8(atMost), bound, u), bits.As32())
+				k.compress(bits, 0, t)
+				MOVB(bits.As8(), mask.Offset(i))
 			}
 		}
-		MOVW(reached.As16(), mask)
-		k.keep(reached, l, dst, kept)
-		ADDQ(U8(vectorBytes), random.Base)
+		for i, t := range times {
+			keep(t, reached[i], dst, kept)
+		}
+		ADDQ(U32(k.parts*k.bytes()/2), random.Base)
 	})
 	Store(kept, ReturnIndex(0))
 	leave()
