@@ -120,7 +120,7 @@ func describeState(s measured.State, o measured.Options, full bool) (stateAnswer
 	if p.Filters != nil || p.Check != nil {
 		a.FilterSuccess = p.Success
 	}
-	a.ErrorBars = s.Resample(p, measured.ResampleOptions{Yield: full})
+	a.ErrorBars = s.Resample(p, measured.ResampleOptions{})
 	if infidelity := 1 - p.State.I; a.ErrorBars != nil && a.ErrorBars.Excess < infidelity {
 		a.Tolerance = math.Ceil(1000*a.ErrorBars.Excess/infidelity) / 1000
 	}

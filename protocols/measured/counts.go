@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
 )
 
 // counts are the data that a state is fitted to.
@@ -75,20 +75,28 @@ func (c *counts) arrange() (runs int, partial bool, err error) {
 	return 1, false, nil
 }
 
-// rank returns how many of the projectors are linearly independent.
-func (c *counts) rank() int {
-	var entries []float64
+// rank returns how many of the projectors are linearly independent, by the method of Gram
+// and Schmidt. Each has the length 2, and is written with a few decimals at least.
+func (c *counts) rank() (rank int) {
+	const negligible = 4e-3
+	var rows [][]float64
 	for _, t := range c.tallies {
-		alice, bob := append(t.alice.bloch(), 1), append(t.bob.bloch(), 1)
-		for i := range 16 {
-			entries = append(entries, alice[i/4]*bob[i%4])
+		alice, bob, row := append(t.alice.bloch(), 1), append(t.bob.bloch(), 1), make([]float64, 16)
+		for i := range row {
+			row[i] = alice[i/4] * bob[i%4]
+		}
+		rows = append(rows, row)
+	}
+	for ; rank < len(rows); rank++ {
+		longest := slices.Clone(slices.MaxFunc(rows, func(a, b []float64) int { return cmp.Compare(norm(a), norm(b)) }))
+		if !(norm(longest) > negligible) {
+			break
+		}
+		for _, row := range rows {
+			floats.AddScaled(row, -floats.Dot(row, longest)/floats.Dot(longest, longest), longest)
 		}
 	}
-	var svd mat.SVD
-	if !svd.Factorize(mat.NewDense(len(c.tallies), 16, entries), mat.SVDNone) {
-		return 0
-	}
-	return svd.Rank(1e-3)
+	return rank
 }
 
 var maximallyMixed = Matrix{{0.25}, {1: 0.25}, {2: 0.25}, {3: 0.25}}

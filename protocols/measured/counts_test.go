@@ -155,10 +155,10 @@ func TestFitIsTheLikeliestState(t *testing.T) {
 
 // What the printed steps give on the true state must lie within two error bars in 95% of
 // experiments, and the excess must hold as often. If they do, a false alarm has a chance
-// under 1e-4. Bars of a third of the size are planted, and must fail.
+// under 1e-4. Two faults are planted, and must fail: bars of a third of the size, and in
+// the long run bars that are drawn about the fit alone.
 func TestErrorBarsCover(t *testing.T) {
-	werner, _ := fromWeights(bell.Werner(0.9))
-	nearlyPure, _ := fromWeights(bell.Werner(0.99))
+	of := func(w bell.State) Matrix { s, _ := fromWeights(w); return s.Matrix }
 	all := []struct {
 		name   string
 		m      Matrix
@@ -167,41 +167,50 @@ func TestErrorBarsCover(t *testing.T) {
 		auto   bool
 	}{
 		{"bench", bench, 6, 1000, false}, {"bench, 16", bench, 4, 2000, false}, {"few counts", bench, 6, 100, false},
-		{"Werner", werner.Matrix, 6, 1000, false}, {"nearly pure", nearlyPure.Matrix, 6, 1000, false},
-		{"nearly pure, 16", nearlyPure.Matrix, 4, 10000, false}, {"single click", singleClick(0.6).times(0.98).plus(maximallyMixed.times(0.02)), 6, 2000, true},
+		{"Werner", of(bell.Werner(0.9)), 6, 1000, false}, {"near 1/2", of(bell.Werner(0.6)), 6, 200, false},
+		{"nearly pure", of(bell.Werner(0.99)), 6, 1000, false}, {"nearly pure, 16", of(bell.Werner(0.99)), 4, 10000, false},
+		{"nearly pure, few", of(bell.Werner(0.97)), 6, 30, false}, {"rank 2", of(bell.State{I: 0.9, Z: 0.1}), 6, 300, false},
+		{"single click", singleClick(0.6).times(0.98).plus(maximallyMixed.times(0.02)), 6, 2000, true},
 	}
-	for _, c := range all[:cases(1, len(all))] {
-		rng, n := rand.New(rand.NewPCG(9, 9)), cases(30, 100)
-		var covered, planted, excess, yield int
-		var p Preparation
-		for i := range n {
+	// The level is shared by the 31 counts of the long run.
+	rare := func(hits, n int) bool { return distuv.Binomial{N: float64(n), P: 0.95}.CDF(float64(hits)) < 3e-6 }
+	count := func(hits *int, holds bool) {
+		if holds {
+			*hits++
+		}
+	}
+	var experiments, yields int
+	for k, c := range all[:cases(1, len(all))] {
+		rng, n := rand.New(rand.NewPCG(10, uint64(k))), cases(24, 100)
+		if k == 0 {
+			n = cases(n, 400) // to tell 95% from 85%
+		} else if c.auto {
+			n = 40 // the search is slow
+		}
+		var fidelity, yield, excess, third, aboutFit int
+		for range n {
 			s := experiment(t, rng, c.m, c.states, c.pairs)
-			if !c.auto || i%10 == 0 { // the search is slow, so its steps serve for ten experiments
-				p, _ = s.Prepare(Options{Auto: c.auto})
-			}
-			on := func(m Matrix) Preparation {
-				q, out := p, p.apply(m)
-				q.State, q.Success = State{Matrix: out.times(1 / out.trace())}.Weights(), out.trace()
-				return q
-			}
-			said, truth := on(s.Matrix), on(c.m)
-			withYield := i < cases(2, 40)
-			bars := s.Resample(said, ResampleOptions{Resamples: cases(20, 50), Yield: withYield})
-			count := func(hits *int, holds bool) {
-				if holds {
-					*hits++
-				}
-			}
-			count(&covered, math.Abs(said.State.I-truth.State.I) <= 2*bars.Fidelity)
-			count(&planted, math.Abs(said.State.I-truth.State.I) <= 2*bars.Fidelity/3)
+			said, _ := s.Prepare(Options{Auto: c.auto})
+			truth, out := said, said.apply(c.m)
+			truth.State, truth.Success = State{Matrix: out.times(1 / out.trace())}.Weights(), out.trace()
+			bars, off := s.Resample(said, ResampleOptions{Resamples: cases(24, 100)}), math.Abs(said.Yield()-truth.Yield())
+			count(&fidelity, math.Abs(said.State.I-truth.State.I) <= 2*bars.Fidelity)
+			count(&yield, off <= 2*bars.Yield)
 			count(&excess, max(truth.State.X-said.State.X, truth.State.Y-said.State.Y, truth.State.Z-said.State.Z) <= bars.Excess)
-			count(&yield, withYield && math.Abs(said.Yield()-truth.Yield()) <= 2*bars.Yield)
+			count(&third, off <= 2*bars.Yield/3)
+			count(&aboutFit, n == 400 && off <= 2*s.resample(s.asCounted(), said, 50).Yield)
 		}
-		rare := func(hits, n int) bool { return distuv.Binomial{N: float64(n), P: 0.94}.CDF(float64(hits)) < 5e-6 }
-		t.Logf("%s: of %d, the fidelity is covered in %d and the excess in %d; the yield in %d of %d", c.name, n, covered, excess, yield, cases(2, 40))
-		if rare(covered, n) || rare(excess, n) || rare(yield, cases(2, 40)) || !rare(planted, n) {
-			t.Errorf("%s: the bars do not cover, or the planted ones do, in %d", c.name, planted)
+		t.Logf("%s: of %d, the fidelity is covered in %d, the yield in %d and the excess in %d", c.name, n, fidelity, yield, excess)
+		if rare(fidelity, n) || rare(yield, n) || rare(excess, n) {
+			t.Errorf("%s: the bars do not cover", c.name)
 		}
+		if k == 0 && (!rare(third, n) || n == 400 && !rare(aboutFit, n)) {
+			t.Errorf("a planted fault is not caught: they cover in %d and %d", third, aboutFit)
+		}
+		experiments, yields = experiments+n, yields+yield
+	}
+	if rare(yields, experiments) {
+		t.Errorf("in all, the yield is covered in %d of %d", yields, experiments)
 	}
 }
 

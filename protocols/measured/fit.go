@@ -85,6 +85,26 @@ func (l *likelihood) deviance() (sum float64) {
 	return sum
 }
 
+// devianceOf returns the deviance of a state, and leaves its counts as the expected ones.
+func (l *likelihood) devianceOf(m Matrix) float64 {
+	l.expect(rootOf(m, roundoff))
+	return l.deviance()
+}
+
+// rootOf returns the numbers of a T for m, mixed so that no eigenvalue is below the floor.
+func rootOf(m Matrix, floor float64) (x []float64) {
+	values, vectors := m.eigen()
+	for i, v := range values {
+		values[i] = math.Sqrt((1-4*floor)*max(0, v) + floor)
+	}
+	for _, row := range fromEigen(values, vectors) {
+		for _, z := range row {
+			x = append(x, real(z), imag(z))
+		}
+	}
+	return x
+}
+
 // misplaced returns the share of the counts that are not where they are expected.
 func (l *likelihood) misplaced() (share float64) {
 	for k, t := range l.tallies {
@@ -120,16 +140,7 @@ func (l *likelihood) maximize(guess Matrix, precision float64) Matrix {
 			}
 		},
 	}
-	values, vectors := guess.eigen()
-	for i, v := range values {
-		values[i] = math.Sqrt(0.96*max(0, v) + 0.01) // no search leaves an eigenvalue of 0
-	}
-	var x []float64
-	for _, row := range fromEigen(values, vectors) {
-		for _, z := range row {
-			x = append(x, real(z), imag(z))
-		}
-	}
+	x := rootOf(guess, 0.01) // no search leaves an eigenvalue of 0
 	// Near the top, roundoff may end a line search with an error. The point is as good.
 	settings := optimize.Settings{GradientThreshold: precision, MajorIterations: 2000, Converger: optimize.NeverTerminate{}}
 	if found, _ := optimize.Minimize(problem, x, &settings, &optimize.LBFGS{Store: 8}); found != nil && found.F < math.Inf(1) {
