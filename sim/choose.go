@@ -2,11 +2,13 @@ package sim
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
 	"sync"
 
+	"example.com/ebit/internal/wording"
 	"example.com/ebit/protocols"
 	"example.com/ebit/protocols/design"
 )
@@ -33,7 +35,7 @@ func Choose(ctx context.Context, c Config) (protocols.Protocol, error) {
 }
 
 func (c Config) choose(ctx context.Context, p protocols.Pipeline) (protocols.Protocol, error) {
-	return p.Choose(ctx, c.Input(), protocols.Pilot{
+	chosen, err := p.Choose(ctx, c.Input(), protocols.Pilot{
 		Race: func(candidates []protocols.Candidate) (int, error) {
 			key := c.raceKey(p, candidates)
 			result, err := races.get(key, func() (standings, error) { return c.race(ctx, candidates) })
@@ -47,6 +49,10 @@ func (c Config) choose(ctx context.Context, p protocols.Pipeline) (protocols.Pro
 			return designs.get(fmt.Sprintf("%#v", in), func() ([]string, error) { return c.design(ctx, in) })
 		},
 	})
+	if (c.Twirled || c.FilterSuccess > 0) && errors.As(err, new(*protocols.OutOfReachError)) {
+		err = fmt.Errorf("%w; %s", err, wording.OnlyAfterTwirl)
+	}
+	return chosen, err
 }
 
 // designMemory is the most pairs that a design for "best" holds at once.

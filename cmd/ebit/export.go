@@ -2,6 +2,8 @@ package main
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -11,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"example.com/ebit/internal/wording"
 	"example.com/ebit/protocols"
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/sim"
@@ -69,6 +72,8 @@ The others assume Werner pairs, unless one is given. For other stages, see contr
 		switch {
 		case cmd.Context().Err() != nil:
 			return errInterrupted
+		case (c.Twirled || c.FilterSuccess > 0) && errors.As(err, new(*protocols.OutOfReachError)):
+			return fmt.Errorf("%w; %s", err, wording.OnlyAfterTwirl)
 		case err != nil:
 			return preparationError(err)
 		case *out != "":

@@ -115,7 +115,7 @@ func (c *chance) Type() string   { return "number" }
 func (c *chance) String() string { return notation.FormatNumber(float64(*c)) }
 
 func (c *chance) Set(text string) error {
-	x, err := notation.ParseChance(text)
+	x, err := notation.Number().Parse(text)
 	*c = chance(x)
 	return err
 }

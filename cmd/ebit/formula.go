@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/ebit/internal/wording"
 	"example.com/ebit/protocols"
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/formula"
@@ -112,9 +113,6 @@ type finiteBounds struct {
 	RandomHashing float64 `json:"random_hashing"`
 }
 
-// onlyAfterTwirl goes with a target that is out of reach, if the input stands for a measured state.
-const onlyAfterTwirl = "that holds after the twirl; the measured state may allow more"
-
 // predictYield answers a target that is out of reach with both the closest
 // protocol and an error.
 func predictYield(ctx context.Context, c sim.Config, bounds upperBounds) (yieldAnswer, error) {
@@ -129,9 +127,7 @@ func predictYield(ctx context.Context, c sim.Config, bounds upperBounds) (yieldA
 	bar.stop()
 	var missed *protocols.OutOfReachError
 	if errors.As(err, &missed) {
-		if protocol = missed.Closest; bounds.Of != "" {
-			err = fmt.Errorf("%w; %s", err, onlyAfterTwirl)
-		}
+		protocol = missed.Closest
 	}
 	p := protocol.Refined()
 	a := yieldAnswer{
@@ -273,7 +269,7 @@ func (a yieldAnswer) targetRow(s *sheet) {
 	case a.OutOfReach:
 		s.rowf("target", "%s is OUT OF REACH: the %s %s", target, best, strings.Replace(reached, " ", " is ", 1))
 		if a.Of != "" {
-			s.rowf("", "%s", onlyAfterTwirl)
+			s.rowf("", "%s", wording.OnlyAfterTwirl)
 		}
 	case a.Target+a.TargetInfidelity > 0:
 		s.rowf("target", "%s is reached, with the %s", target, reached)

@@ -50,7 +50,7 @@ func (f *claimFlags) add(list string) ([]string, error) {
 			name, text = string(validate.Yield), item
 		}
 		q := validate.Quantity(strings.ToLower(strings.TrimSpace(name)))
-		x, err := notation.ParseChance(strings.TrimSpace(text))
+		x, err := notation.Number().Parse(strings.TrimSpace(text))
 		if err != nil {
 			return nil, fmt.Errorf("the %.40s: %w", q, err)
 		}

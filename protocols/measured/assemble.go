@@ -28,7 +28,7 @@ func readGrids(grids []grid, lines [][]cell, text string) (State, error) {
 		return State{}, err
 	}
 	if letters := pauliPlaces(rowLabels(g.rows)); letters != nil {
-		if err := cmp.Or(refuseStatements(text, ofNamed), refuseWording(text, ofNamed)); err != nil {
+		if err := refuseStatements(text, ofNamed); err != nil {
 			return State{}, err
 		}
 		return g.pauliTable(letters)
@@ -44,7 +44,7 @@ func readGrids(grids []grid, lines [][]cell, text string) (State, error) {
 	}
 	var err error
 	g.stated, err = statedBasis(text, g.labels() != nil)
-	if err := cmp.Or(g.refuseLabels(), refuseStatements(text, kind), err, refuseWording(text, kind)); err != nil {
+	if err := cmp.Or(g.refuseLabels(), refuseStatements(text, kind), err); err != nil {
 		return State{}, err
 	}
 	var s State
@@ -59,6 +59,7 @@ func readGrids(grids []grid, lines [][]cell, text string) (State, error) {
 		s, err = g.twoParts()
 	}
 	s.describeBasis(g.labels())
+	s.form = ofMatrix
 	return s, err
 }
 

@@ -33,7 +33,7 @@ func (r *countReader) state(text string) (State, error) {
 		r.refuse(r.found[0].value, "the times only rise, as a clock's do: give how long each count took, or start that title with \"note\"")
 	}
 	whole = whole && !r.rates
-	if err := cmp.Or(r.flaw, refuseStatements(text, ofCounts), r.refuseOrder(text), refuseWording(text, ofCounts)); err != nil {
+	if err := cmp.Or(r.flaw, refuseStatements(text, ofCounts), r.refuseOrder(text)); err != nil {
 		return State{}, err
 	}
 	if r.found[0].bases == "" {

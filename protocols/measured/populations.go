@@ -7,13 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ebit/internal/wording"
 	"example.com/ebit/protocols/bell"
 )
-
-// MayBePopulations reports whether four numbers named p00 to p11, read as the paper's Bell
-// weights, look more like the populations of 00 to 11: an entangled state has much of both
-// 00 and 11, or of both 01 and 10.
-func MayBePopulations(w bell.State) bool { return min(w.I, w.Y) >= 0.15 || min(w.X, w.Z) >= 0.15 }
 
 var populationName = lazyPattern(`(?i)^p_?[01][01]$`)
 
@@ -27,7 +23,7 @@ func fromPaperNames(w bell.State, lines [][]cell) (State, error) {
 		return fromPopulations([4]float64{w.I, w.X, w.Z, w.Y}, contrast)
 	}
 	capital := slices.ContainsFunc(slices.Concat(lines...), func(c cell) bool { return populationName().MatchString(c.text) && c.text[0] == 'P' })
-	if mentions(lines, "population populations coherence visibility") || (capital || MayBePopulations(w)) && !mentions(lines, "weight weights") {
+	if mentions(lines, "population populations coherence visibility") || (capital || wording.MayBePopulations(w.I, w.X, w.Z, w.Y)) && !mentions(lines, "weight weights") {
 		return State{}, errors.New("P00 to P11 seem to be populations, which do not fix a state: add the line \"parity contrast = …\". " +
 			"If they are Bell weights, name them phi+, psi+, phi- and psi-")
 	}

@@ -45,6 +45,7 @@ func Load(path string) (State, error) {
 //
 // Data that are slightly unphysical give the nearest state, with a notice. A word or
 // sign that could change the meaning of the numbers is applied, or named in the error.
+// Any other remark on them that is not understood is quoted in a notice.
 func Read(data []byte) (State, error) {
 	if len(data) > MaxSize {
 		return State{}, errors.New("this is larger than 128 KiB, which is too much for one state")
@@ -74,6 +75,12 @@ func Read(data []byte) (State, error) {
 	s, err := readCells(cells, text)
 	if err != nil {
 		return State{}, err
+	}
+	notice, err := weighWording(text, s.form)
+	if err != nil {
+		return State{}, err
+	} else if notice != "" {
+		s.Notices = append(s.Notices, notice)
 	}
 	if qiskitForm().MatchString(text) && !slices.Contains(s.Notices, qiskitNotice) {
 		s.noticef(qiskitNotice)
@@ -119,15 +126,11 @@ func readCells(cells []cell, text string) (State, error) {
 // readValues reads a matrix, or named values.
 func readValues(cells []cell, text string) (State, error) {
 	lines := records(cells)
-	named := func() (State, error) {
-		s, err := readNamed(lines, text)
-		return s, cmp.Or(err, refuseWording(text, ofNamed))
-	}
 	grids, err := bracketedGrids(cells)
 	whole := err == nil && len(grids) > 0 && len(grids[0].rows) == 4 && len(grids[0].rows[0].values) == 4
 	switch {
 	case !whole && countNames(lines) >= 2:
-		return named()
+		return readNamed(lines, text)
 	case err != nil:
 		return State{}, err
 	case len(grids) > 0:
@@ -141,7 +144,7 @@ func readValues(cells []cell, text string) (State, error) {
 	g, err := gridOfLines(lines)
 	switch {
 	case len(g.rows) < 3 && hasBellNames(lines):
-		return named()
+		return readNamed(lines, text)
 	case err != nil:
 		return State{}, err
 	case len(g.rows) == 0 && mentions(lines, "hh vv gg ee"):

@@ -46,6 +46,7 @@ type State struct {
 	// Notices say, in sentences, what was changed to make the data a state.
 	Notices []string
 
+	form   form    // it is ofMatrix if the text held one
 	counts *counts // those that Matrix was fitted to, if any
 }
 

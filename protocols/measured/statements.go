@@ -30,7 +30,10 @@ const (
 
 const (
 	imaginaryPart = `im(?:ag[a-z]*)?(?:[^a-z]|$)`
-	quantityName  = `<?(?:[XYZ] ?⊗? ?[XYZ])>?`
+	anyKet        = `\|?(?:[HV]{1,2}|[01]{2}|[ge]{2})>?`
+	// laterKet matches a state that does not come first in the basis.
+	laterKet     = `(?:\|?(?:V[HV]?|HV|e[eg]|ge)>?|\|(?:1|01|1[01])>|[Ee]xcited(?: state)?)`
+	quantityName = `<?(?:[XYZ] ?⊗? ?[XYZ])>?`
 )
 
 // refusedStatements has what ebit does not apply. A pattern's first group is what the refusal quotes.
@@ -49,12 +52,16 @@ var refusedStatements = []struct {
 	{ofMatrix, lazyPattern(`(?im)(?:^|[\t,;"'=(:#]|  ) *((?:-|minus |neg(?:ative)?[ _])` + imaginaryPart + `)`), giveTheParts},
 	{ofMatrix, lazyPattern(`(?i)(- *1?[ij][ *·]*` + imaginaryPart + `)`), giveTheParts},
 	{ofMatrix, lazyPattern(`(?i)(?:^|[^a-z])((?:re|real|im|imag[a-z]*)[^a-z\d\n\[{][^\d\n\[{]{0,20}(?:[(\[]%|in (?:%|percent)|(?:(?:[×x*]|units of|times) ?(?:10|1e[-+]?\d|0\.0*1\b)|[(/] ?(?:10\^|1e[-+]?\d))\S*))`), "give both parts in the same unit, with no factor"},
+	{ofMatrix, lazyPattern(`(?:^|[^\w.:-])(` + anyKet + ` (?:\pL+ )?(?:before|after|precedes|follows|ahead of) ` + anyKet + `)(?:$|[^\w.:-]|\.(?:\D|$))`), reword},
+	{ofMatrix, lazyPattern(`(?:^|\W)(` + laterKet + ` (?:(?:is|comes|stands) )?(?:the )?first|(?:start|begin)(?:s|n?ing)? (?:with|from) ` + laterKet + `)(?:\W|$)`), reword},
+	{ofMatrix | ofNamed, lazyPattern(`(?i)((?:values|entries|elements) (?:are )?(?:the )?(?:squared|squares|square roots|logarithms))`), "give the numbers themselves"},
 	{ofMagnitudes, lazyPattern(`(?i)(?:^|[^a-z])(abs|absolute values?|magnitudes?|modul(?:us|i)|\|(?:ρ|\\?rho)[_a-z{}]*\|)(?:[^a-z]|$)`), "magnitudes do not fix a state: give the real and the imaginary part"},
 	{ofNamed, lazyPattern(`(-<[XYZI] ?⊗? ?[XYZI]>|\|` + quantityName + `\| *[=:]|abs\(` + quantityName + `\))`), "give each expectation with its own sign, as in YY=-0.9"},
 	{ofNamed, lazyPattern(`(?i)([\d(\[] ?(?:‰|ppm\b|per ?mille)|\d ?[×x*] ?10\W{0,2}[-⁻]\S*|[(\[] ?[×x] ?1[0e]\S*)`), "give plain numbers, such as 0.005 or 5e-3, or percentages"},
+	{ofCounts, lazyPattern(`(?i)(\b(?:handedness|(?:sign|phase|circular) convention)\b)`), "define the circular states, as in R = (H - iV)/√2, and delete those words"},
 	{ofCounts, lazyPattern(`(?i)(efficienc(?:y|ies)[_a-z]*\W{1,4}\[[^\]]*\])`), "divide the counts by the efficiencies, or give each its effective time"},
 	{ofCounts, lazyPattern(`(?i)(\b0\W{0,2}(?:=|is|means|->)\W{0,2}-1\b|\b1\W{0,2}(?:=|is|means|->)\W{0,2}\+1\b)`), "give the eigenvalue +1 as the outcome 0"},
-	{ofMatrix | ofNamed | ofCounts, lazyPattern(`(?i)(bob ?(?:⊗|\\| x ) ?alice|\bB ?⊗ ?A\b|bob(?:'s qubit)?(?: is| comes)? first|first(?: qubit| letter| bit)?(?: is|\W{1,4}) ?bob|(?:order|qubits|parties)\W{1,6}bob\W{1,5}alice|(?:rho|ρ)_\{?BA\b)`),
+	{ofMatrix | ofNamed | ofCounts, lazyPattern(`(?i)(bob ?(?:⊗|\\| x ) ?alice|\bB ?⊗ ?A\b|bob(?:'s qubit)?(?: is| comes| has)?(?: the)? first|bob(?:'s qubit)? is on the left|alice(?:'s qubit)?(?: is| comes| has)(?: the)? (?:second|last)|alice(?:'s qubit)? is on the right|second qubit (?:(?:comes )?first|is alice)|first(?: qubit| letter| bit)?(?: is|\W{1,4}) ?bob|(?:order|qubits|parties)\W{1,6}bob\W{1,5}alice|(?:rho|ρ)_\{?BA\b)`),
 		"ebit calls the first qubit Alice's: delete those words, and exchange the two names in what it prints"},
 }
 
@@ -69,12 +76,23 @@ func notUnderstood(text string, from, to int, advice string) error {
 		1+strings.Count(text[:from], "\n"), strings.Join(strings.Fields(strings.Trim(text[from:to], ",;\"")), " "), advice)
 }
 
+// otherSense matches an address, and the phrases in which "order", "basis" and the like say nothing of the numbers.
+var otherSense = lazyPattern(`(?i)https?://[^\s"']+|\barxiv\S*|(?:first|second|third|higher|zeroth|\d\w\w)[ -]order|in order (?:to|of)|orders? of (?:magnitude|~? ?\d[\d.]*(?:e-?\d+| ?%|\^|\.\d))|` +
+	`(?:daily|weekly|regular|shot) basis|basis[ -](?:rotation|change|choice|selection|switching)s? (?:pulse|gate|time|error|rate)|phase[ -]conjugate|` +
+	`(?:magnitude|modulus|absolute value) of (?:the )?(?:coherence|field|noise|error|detuning|drift)`)
+
+// withoutIdioms blanks those, and keeps every other byte in its place.
+func withoutIdioms(text string) string {
+	return otherSense().ReplaceAllStringFunc(text, func(idiom string) string { return strings.Repeat(" ", len(idiom)) })
+}
+
 func refuseStatements(text string, in form) error {
+	searched := withoutIdioms(text)
 	for _, s := range refusedStatements {
 		if s.in&in == 0 {
 			continue
 		}
-		if at := s.pattern().FindStringSubmatchIndex(text); at != nil {
+		if at := s.pattern().FindStringSubmatchIndex(searched); at != nil {
 			return notUnderstood(text, at[2], at[3], s.advice)
 		}
 	}
@@ -118,7 +136,7 @@ func refuseFunctions(text string) error {
 var (
 	basisWord = lazyPattern(`(?i)(?:([a-z]+(?:/[a-z])?)[ _-])?(basis|gray[ _-](?:code|order)|order(?:ing)?\b\W?[:=]|(?:the|qubit|state) order(?:ing)?\b)([^\n\[{]{0,60})`)
 	// usualBasis matches the names of the basis 00, 01, 10, 11, and the uses of the word that name none.
-	usualBasis = lazyPattern(`(?i)(?:^|[^a-z])(?:computational|comp|standard|product|natural|usual|canonical|lexicographic|logical|z|zz|h[/, ]{0,2}v|0[/, ]{1,2}1 *[}>]? *$|polari[sz]ation|rectilinear|bin|` +
+	usualBasis = lazyPattern(`(?i)(?:^|[^a-z])(?:computational|comp|standard(?:basis)?|product|natural|usual|canonical|lexicographic|logical|z|zz|h[/, ]{0,2}v|0[/, ]{1,2}1 *[}>]? *$|polari[sz]ation|rectilinear|bin|` +
 		`endian|little|big|qiskit|alice|row|c|per|each|every|gates|settings?|projections?|measurements?|pauli|qubits?[ _]order(?:ing)?)(?:[^a-z]|$)|order\W{1,4}\d *(?:,\s*"|$)`)
 )
 
@@ -139,7 +157,7 @@ func statedBasis(text string, labelled bool) (labels []string, err error) {
 		}
 		labels, i = next, i+3
 	}
-	for _, at := range basisWord().FindAllStringIndex(text, -1) {
+	for _, at := range basisWord().FindAllStringIndex(withoutIdioms(text), -1) {
 		if end := strings.IndexAny(text[at[1]:], "]}\n"); labels == nil && !usualBasis().MatchString(text[at[0]:at[1]]) {
 			return nil, notUnderstood(text, at[0], at[1]+end+1, "list the basis by four labels, as in HH, HV, VH, VV or 00, 01, 10, 11")
 		}

@@ -5,9 +5,6 @@ import (
 	"strings"
 )
 
-// AliceHas says whose qubit is whose, for wherever rotations are shown.
-const AliceHas = "the first qubit, on the left in |01⟩, which Qiskit calls qubit 1"
-
 // String gives the angle and the axis, to follow the word "rotates".
 func (r Rotation) String() string {
 	if r.Angle < 0.005 {

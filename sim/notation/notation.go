@@ -38,12 +38,12 @@ type Kind[T comparable] struct {
 }
 
 // Number is a finite decimal, or a percentage.
-func Number() Kind[float64] { return numeric("number", ParseChance, FormatNumber, commasInChances) }
+func Number() Kind[float64] { return numeric("number", parseChance, FormatNumber, commasInChances) }
 
 // Chance is a number from 0 to 1.
 func Chance() Kind[float64] {
 	return numeric("number", func(text string) (float64, error) {
-		x, err := ParseChance(text)
+		x, err := parseChance(text)
 		if err == nil && (x < 0 || x > 1) {
 			err = fmt.Errorf("%v is not a number from 0 to 1, such as 0.85", x)
 		}

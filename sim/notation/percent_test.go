@@ -7,7 +7,7 @@ import (
 
 func TestAPercentageIsTheDecimalToTheLastBit(t *testing.T) {
 	for n := range 10000 {
-		percent, err := ParseChance(fmt.Sprintf("%d.%02d%%", n/100, n%100))
+		percent, err := parseChance(fmt.Sprintf("%d.%02d%%", n/100, n%100))
 		if want, _ := ParseNumber(fmt.Sprintf("0.%04d", n)); err != nil || percent != want {
 			t.Fatalf("got %v, %v, want %v", percent, err, want)
 		}

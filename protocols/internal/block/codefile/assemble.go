@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ebit/internal/wording"
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/internal/block/check"
 )
@@ -20,6 +21,7 @@ type reading struct {
 	unused         []block  // other fields
 	mayBeHalf      bool
 	warning        string
+	unheeded       wording.Unheeded
 }
 
 // A version is the checks in one form. A file may give its code in several.
@@ -173,7 +175,10 @@ func (r *reading) oneMatrix(blocks []block) (list []placed, how string, err erro
 	if stated == "" && err == nil && (!b.barred() || len(blocks) == 1 && len(sidesIn(b.rows[0].above.text)) > 1) {
 		err = commentsAllow(b, []bell.Label{bell.X, bell.Z})
 	}
-	if stated == "" && err == nil && len(blocks) == 1 && b.side == bell.I {
+	if stated == "" && err == nil && len(blocks) == 1 {
+		if b.side == bell.Z { // as in "Z part first"
+			r.asides = append(r.asides, b.remark)
+		}
 		err = r.orderAllows()
 	}
 	if err != nil {
@@ -267,7 +272,7 @@ func (r *reading) note(v version) string {
 	for _, b := range r.unused {
 		unused = append(unused, b.text)
 	}
-	sentences = append(sentences, listing("Left out as no checks", r.leftOut), listing("Not used", unused))
+	sentences = append(sentences, listing("Left out as no checks", r.leftOut), listing("Not used", unused), r.unheeded.Notice())
 	return strings.Join(strings.Fields(strings.Join(sentences, " ")), " ")
 }
 

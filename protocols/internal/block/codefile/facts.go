@@ -166,13 +166,22 @@ const unclearLayout = "leaves the order of the matrix unclear: give a row for ea
 // as "X errors", which checks of either letter may be meant by.
 func sidesIn(text string) (sides []bell.Label) {
 	words := wordsOf(patterns().layout.ReplaceAllString(text, " "))
+	ofErrors, ofChecks := false, false
 	for i, word := range words {
-		if side := sideOf(word); side != bell.I && !slices.Contains(sides, side) {
-			sides = append(sides, side)
+		side, next := sideOf(word), ""
+		if i+1 < len(words) {
+			next = words[i+1]
 		}
-		if vocabulary()[word] == errorWord && i > 0 && (sideOf(words[i-1]) != bell.I || words[i-1] == "bit" || words[i-1] == "phase") && !slices.Contains(words, "code") {
-			return []bell.Label{bell.Y}
+		switch {
+		case vocabulary()[next] == errorWord && (side != bell.I || word == "bit" || word == "phase") && !slices.Contains(words, "code"):
+			ofErrors = true
+		case side == bell.I || slices.Contains([]string{"bias", "biased", "noise", "distance"}, next):
+		case !slices.Contains(sides, side):
+			sides, ofChecks = append(sides, side), ofChecks || vocabulary()[next] == checkWord
 		}
+	}
+	if ofErrors && !ofChecks {
+		return []bell.Label{bell.Y}
 	}
 	return sides
 }

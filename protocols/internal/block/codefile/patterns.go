@@ -10,6 +10,8 @@ type patternSet struct {
 	size, layout, otherLayout, negation, field, shape, word, byError *regexp.Regexp
 	// In remarks.
 	position, logicalRows, cyclic, subsystem, figures, definition, token *regexp.Regexp
+	// In the words of a remark, without its digits and signs.
+	setsApart, someLogical, derives *regexp.Regexp
 	// In LaTeX.
 	beginMatrix, endMatrix, texRowEnd, texLayout *regexp.Regexp
 	// In the lines of a program or a table.
@@ -19,6 +21,12 @@ type patternSet struct {
 	// At the head of a format.
 	market, construction, tableRow *regexp.Regexp
 }
+
+const (
+	rowNouns = `(?:rows?|lines?)`
+	// someRows matches words that point at a part of the rows.
+	someRows = `(?:(?:first|second|third|fourth|last|final|top|bottom|next|following|remaining)|(?:this|these) (?:rows?|lines?|ones?|checks?|stab\w*|gen\w*|operators?))`
+)
 
 // patterns are compiled on first use, so that the program starts quickly.
 var patterns = sync.OnceValue(func() patternSet {
@@ -40,6 +48,14 @@ var patterns = sync.OnceValue(func() patternSet {
 		figures:     re(`^[\w ]+: [-\d.e, ]+$`),
 		definition:  re(`(?i)\b(h_?)?[xyz] *= *[^\s=]|\d *= *[xyz]\b`),
 		token:       re(`https?://\S+|\b[\w-]+\.[a-z]{1,5}\b|\b[IXYZ_]{3,}\b|\b(?:by|from|of|see|in|author:|source:|name:|reference:) +(?:\p{Lu}\p{Ll}{2,}(?:,? | and |-|\b))+|\p{Lu}\p{Ll}+(?:'s| et al|,? \(?\d{4})`),
+
+		setsApart: re(`\b(?:ignore|skip|drop|omit|exclude|except|discard|remove|(?:never|not|n t) (?:measure|use)) (?:the |of )*(?:` + someRows + `|` + rowNouns + `(?: and| to)*$)|` +
+			`\b` + someRows + `(?: \w+){0,2} (?:(?:is|are) (?:not|no|never) (?:an? )?(?:stab|check|gen|measured|used|part)|(?:is|are|be) (?:ignored|skipped|unused|optional))|` +
+			`\bonly (?:the )?` + someRows + `|\b(?:others|rest|remaining \w+) (?:follows?|(?:is|are) (?:obtained|given|implied)) (?:by|from)|\bhalf of the (?:stab|check|gen)`),
+		someLogical: re(`\b(?:` + someRows + `|` + rowNouns + `)(?: \w+){0,2}?(?: is| are| acts? as| as)?(?: an?| the| its)? (?:logical|gauge|destabili[sz]er)(?:s|$| op| [xz]\b)|` +
+			`\b(?:logical|gauge|destabili[sz]er)s?(?: op\w+| [xz])? (?:(?:is|are) (?:the |in |on |at )*(?:last|first|bottom|top|end|included|appended|below|above)|first$|last$|first then|included|appended)|` +
+			`\b(?:includes?|including|plus|with) (?:the |its |an? )?(?:logical|destabili[sz]er)(?:s| op)`),
+		derives: re(`\b(?:apply|hadamards?|cyclic\w*|symmetry|` + rowNouns + `)\b`),
 
 		beginMatrix: re(`(?:\\left[(\[] *)?\\begin\{(?:[pb]?(?:small)?matrix\}|array\} *\{[lcr| ]*\})`),
 		endMatrix:   re(`(?:\\\\(\s*))?\\end\{(?:[pb]?(?:small)?matrix|array)\}(?: *\\right[)\]])?`),

@@ -5,11 +5,13 @@ import (
 	"strings"
 	"sync"
 
+	"example.com/ebit/internal/wording"
 	"example.com/ebit/protocols/bell"
 )
 
-// This file holds remarks and names to one rule. Those that speak of checks, of logical
-// operators or of a matrix's order may have only words that are known to change nothing.
+// This file holds remarks and names to one rule. One that speaks of checks, of logical operators
+// or of a matrix's order passes if all its words are known to change nothing. If it sets some
+// rows apart, or says that a matrix is rearranged, it is refused. Otherwise the note quotes it.
 
 func wordSet(words string) func() map[string]bool {
 	return sync.OnceValue(func() map[string]bool {
@@ -26,6 +28,8 @@ var (
 	orderWords = wordSet("order ordering ordered convention basis column col layout xz zx")
 	// placeWords tell some of a code's checks from the others.
 	placeWords = wordSet("bulk boundary edge corner inner outer left right top bottom horizontal vertical red green blue site extra more additional all")
+	// dataWords make a statement only beside a word such as "swapped".
+	dataWords = wordSet("row line matrix matrice block half halve bit this")
 	// harmlessWords describe a code or a file. Those of position are weighed by [reading.orderAllows].
 	harmlessWords = wordSet(`an is it this these that which whose with in on at as by to from per each every all both here we our my has have
 		one two three four five six seven eight nine third fourth fifth sixth num number count total independent commuting true
@@ -36,7 +40,7 @@ var (
 		product lifted cyclic shift subsystem field gf over left right before come interleaved intercalated`)
 )
 
-// understandRemarks refuses a remark that touches on the code, and is not wholly understood.
+// understandRemarks refuses a remark that changes the code, and notes one that is not wholly understood.
 func (r *reading) understandRemarks(blocks []block) error {
 	const advice = "speaks of the checks in words that are not understood, and may change the code: take it out, and say by headings such as stabilizers, Hx, Hz and logicals what the rows are"
 	p := patterns()
@@ -46,20 +50,29 @@ func (r *reading) understandRemarks(blocks []block) error {
 			continue
 		}
 		words := withoutNames(wordsOf(p.token.ReplaceAllString(said.text, " ")))
-		logical := slices.ContainsFunc(words, func(w string) bool { return len(w) > 3 && vocabulary()[w] == leftOutWord })
+		has := func(is func(word string) bool) bool { return slices.ContainsFunc(words, is) }
+		logical := has(func(w string) bool { return len(w) > 3 && vocabulary()[w] == leftOutWord })
 		// Pauli strings mean the same whatever is said of X and Z.
-		touches := logical || slices.ContainsFunc(words, func(w string) bool {
+		touches := logical || has(func(w string) bool {
 			return vocabulary()[w] == checkWord || numbers && (sideOf(w) != bell.I || orderWords()[w])
 		})
-		strange := slices.ContainsFunc(words, func(w string) bool {
+		product := slices.Contains(words, "product") // of which a transpose may be a factor
+		strange := has(func(w string) bool {
 			if vocabulary()[w] == turningWord && len(w) > 1 {
-				return numbers && !slices.Contains(words, "product") // of which it may be a factor
+				return numbers && !product
 			}
 			return len(w) > 1 && vocabulary()[w] == 0 && sideOf(w) == bell.I && !harmlessWords()[w] && !orderWords()[w]
 		})
+		altered := wording.Alters(said.text) && !product
 		defined := p.definition.FindStringSubmatch(p.layout.ReplaceAllString(said.text, " "))
-		if touches && strange || numbers && !logical && defined != nil && (defined[1] == "" || r.mayBeHalf) {
+		sentence := strings.Join(wordsOf(said.text), " ")
+		switch {
+		case altered && (touches || numbers && (len(words) <= 2 || has(func(w string) bool { return dataWords()[w] }))),
+			numbers && !logical && defined != nil && (defined[1] == "" || r.mayBeHalf),
+			p.setsApart.MatchString(sentence), r.leftOut == nil && p.someLogical.MatchString(sentence):
 			return said.errorf(advice)
+		case touches && strange || altered || strange && p.derives.MatchString(sentence):
+			r.unheeded.Add(said.place, said.text)
 		}
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"math"
 	"strconv"
 
+	"example.com/ebit/internal/chance"
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/formula"
 	"example.com/ebit/protocols/internal/budget"
@@ -14,7 +15,6 @@ import (
 	"example.com/ebit/protocols/internal/option"
 	"example.com/ebit/protocols/internal/step"
 	"example.com/ebit/protocols/stage"
-	"example.com/ebit/tableau/plaintext"
 )
 
 // The values that leave the size of a block to the stage, and hold it to the failure budget.
@@ -29,11 +29,11 @@ func Options() []option.Option {
 	block.Default = fitted
 	const allowed = "a chance from 1e-30 to 0.1 that each output may be wrong"
 	each := option.Option{Name: "error", Default: byBudget, Values: allowed, Canonical: func(text string) (string, error) {
-		chance, err := plaintext.ParseChance(text)
-		if err != nil || !(chance >= 1e-30 && chance <= 0.1) {
+		p, err := chance.Parse(text)
+		if err != nil || !(p >= 1e-30 && p <= 0.1) {
 			return "", errors.New("give " + allowed)
 		}
-		return strconv.FormatFloat(chance, 'g', -1, 64), nil
+		return strconv.FormatFloat(p, 'g', -1, 64), nil
 	}}.Or(byBudget)
 	each.Values += " for pure pairs within --failure"
 	return []option.Option{block, each}
