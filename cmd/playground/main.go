@@ -67,9 +67,12 @@ func build(folder string) error {
 	return writeNotices(folder, root)
 }
 
-// compress replaces a file as gzip does.
+// compress replaces a module's file as gzip does.
 func compress(path string) error {
 	plain, err := os.ReadFile(path)
+	if err == nil {
+		plain, err = joinData(plain)
+	}
 	if err != nil {
 		return err
 	}

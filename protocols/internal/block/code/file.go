@@ -6,7 +6,7 @@ import (
 	"example.com/ebit/protocols/internal/option"
 )
 
-var file = option.File[codefile.Code]{Holds: "code", Load: codefile.Load}
+var file = option.File[codefile.Code]{Holds: "code", Load: loadFile}
 
 func fileOption() option.Option {
 	o := file.Option()
