@@ -11,6 +11,8 @@ const (
 	countWords   = "count counts coincidence coincidences coinc coincs cc events clicks rate rates cps occurrences frequency freq probability probabilities prob"
 	outcomeWords = "outcome outcomes result bitstring bits bit state"
 	timeWords    = "time duration integration exposure seconds"
+	// exposureWords may say how many pairs went into a count.
+	exposureWords = "shots pulses trials attempts triggers heralds total"
 	// Numbers that may differ from record to record, and change no count.
 	asideWords = "note notes total sum shots singles single index id no nr number run row unnamed angle deg hwp qwp timestamp date seed " +
 		"accidental accidentals acc background dark error errors " + spreadWords
@@ -35,7 +37,9 @@ type countReader struct {
 	// kets has the projectors that the file defines for itself.
 	kets map[byte]ket
 	// unknown has the first value of each other field in the records of counts.
-	unknown map[string]complex128
+	unknown map[string]string
+	// uneven is a field that is not applied, by which some counts may have had more pairs than others.
+	uneven *field
 	// braces is set if counts came from a dictionary of bit strings.
 	braces bool
 	// byPlace is set if outcomes are known only by their place in a list of four.
@@ -58,7 +62,7 @@ func findCounts(cells []cell, lines [][]cell) *countReader {
 		func(r *countReader) { r.readBrackets(cells) },
 		func(r *countReader) { r.readLines(lines) },
 	} {
-		r := &countReader{kets: map[byte]ket{}, unknown: map[string]complex128{}}
+		r := &countReader{kets: map[byte]ket{}, unknown: map[string]string{}}
 		read(r)
 		if r.looksLikeCounts() {
 			return r
@@ -141,6 +145,8 @@ func (r *countReader) readRecord(fields []field, around label, time float64) {
 			if time = real(f.value.value); !(time > 1e-15 && time < 1e15) {
 				r.refuse(f.value, "%s is %s: give a positive time", f.name(), f.value.text)
 			}
+		case f.says(timeWords+" times") && !f.says("note stamp") && f.value.text == "[" && !allEqual(only(f.value.cells, number)):
+			r.uneven = &f
 		default:
 			rest = append(rest, f)
 		}
@@ -154,7 +160,7 @@ func (r *countReader) readRecord(fields []field, around label, time float64) {
 	around = around.plus(own)
 	before := len(r.found)
 	rest = slices.DeleteFunc(rest, func(f field) bool { return r.readField(f, around, time, len(rest) == 1) })
-	if own.String() == "" { // the fields beside a whole set of counts are its title
+	if own.String() == "" && len(r.found) > before+1 { // the fields beside a whole set of counts are its title
 		rest = slices.DeleteFunc(rest, func(f field) bool { return f.key != nil })
 	}
 	if len(r.found) > before {
@@ -199,18 +205,35 @@ func (r *countReader) readField(f field, around label, time float64, alone bool)
 	return true
 }
 
+func allEqual(numbers []cell) bool {
+	return !slices.ContainsFunc(numbers, func(c cell) bool { return c.value != numbers[0].value })
+}
+
+// duration matches a word such as 10s, or its unit alone.
+var duration = lazyPattern(`^[\d.]*(?:[mµu]?s|sec(?:onds?)?|min(?:utes?)?|h)$`)
+
 // accountFor refuses a field that is not understood, unless it is the same in every record.
 func (r *countReader) accountFor(fields []field) {
 	for _, f := range fields {
-		first, seen := r.unknown[f.name()]
-		switch {
-		case f.value.kind != number || f.says(asideWords) || f.name() == "" && f.value.column == 0:
-		case f.name() == "":
-			r.refuse(f.value, "the number %s has no title: put a header above the columns, in which \"counts\" names the right one", f.value.text)
-		case seen && first != f.value.value:
-			r.refuse(f.value, "%.40q is not understood, and could change what the counts mean: delete it, or start its title with \"note\"", f.name())
+		name, value := f.name(), fmt.Sprint(f.value.value)
+		timed := f.value.kind == word && !f.says("stamp timestamp date") && (f.says(timeWords) || duration().MatchString(f.value.text))
+		if timed {
+			name, value = name+" as a word", f.value.text
+		} else if f.value.kind != number {
+			continue
 		}
-		r.unknown[f.name()] = f.value.value
+		first, seen := r.unknown[name]
+		switch varies := seen && first != value; {
+		case f.says("note notes"):
+		case varies && (timed || f.says(exposureWords)):
+			r.uneven = &f
+		case timed || f.says(asideWords) || name == "" && f.value.column == 0:
+		case name == "":
+			r.refuse(f.value, "the number %s has no title: put a header above the columns, in which \"counts\" names the right one", f.value.text)
+		case varies:
+			r.refuse(f.value, "%.40q is not understood, and could change what the counts mean: delete it, or start its title with \"note\"", name)
+		}
+		r.unknown[name] = value
 	}
 }
 

@@ -32,6 +32,9 @@ func (r *countReader) state(text string) (State, error) {
 	if times := r.times(); len(times) >= 9 && slices.IsSortedFunc(r.found, func(a, b count) int { return cmp.Compare(a.time, b.time) }) {
 		r.refuse(r.found[0].value, "the times only rise, as a clock's do: give how long each count took, or start that title with \"note\"")
 	}
+	if r.found[0].bases == "" { // settings have a rate each
+		r.refuseUneven(text)
+	}
 	whole = whole && !r.rates
 	if err := cmp.Or(r.flaw, refuseStatements(text, ofCounts), r.refuseOrder(text)); err != nil {
 		return State{}, err
@@ -51,6 +54,34 @@ func (r *countReader) state(text string) (State, error) {
 		s.noticef(qiskitNotice)
 	}
 	return s, err
+}
+
+var (
+	comment = lazyPattern(`(?:#|%|//).*`)
+	seconds = lazyPattern(`\b(\d[\d.]*) ?(s|sec|min)(?:onds?|utes?)?\b`)
+)
+
+// refuseUneven names a field or a comment by which some projectors were counted for longer than others.
+func (r *countReader) refuseUneven(text string) {
+	const advice = "%.40q is not applied, and may mean that some counts took longer than others: give a column \"time\" of plain numbers in one unit, or %s"
+	if f := r.uneven; f != nil {
+		r.refuse(f.value, advice, cmp.Or(f.name(), f.value.text), "start its title with \"note\"")
+	}
+	if len(r.times()) > 1 {
+		return
+	}
+	first, number := "", 0
+	for line := range strings.Lines(text) {
+		number++
+		for _, found := range seconds().FindAllStringSubmatch(comment().FindString(line), -1) {
+			if time := found[1] + found[2][:1]; first == "" {
+				first = time
+			} else if time != first {
+				r.refuse(cell{line: number}, advice, found[0], "delete it")
+				return
+			}
+		}
+	}
 }
 
 var outcomeList = lazyPattern(`(?:^|[^\d.+-])(` + strings.Repeat(`([01]{2}|[+-]{2})[^\d\n.+-]{1,10}`, 3) + `([01]{2}|[+-]{2}))(?:[^\d.+-]|$)`)

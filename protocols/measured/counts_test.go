@@ -43,6 +43,11 @@ func TestEveryFormOfCountsGivesTheSameState(t *testing.T) {
 func TestFlawsInCountsAreNamed(t *testing.T) {
 	forms := countForms(t)
 	table, sixteen := forms["table.csv"], forms["sixteen.txt"]
+	// unevenly ends each line of the 16 counts in the usual way, but for the last.
+	unevenly := func(header, usual, last string) string {
+		rows := strings.ReplaceAll(strings.TrimSpace(sixteen), " ", usual[:1])
+		return header + "\n" + strings.ReplaceAll(rows, "\n", usual+"\n") + last
+	}
 	for _, c := range [][2]string{
 		{strings.Split(table, "ZY")[0], "no counts in the bases ZY, ZZ"},
 		{table + "XX,1,2,3,4\n", "line 11: XX 00 has a second count"},
@@ -63,7 +68,17 @@ func TestFlawsInCountsAreNamed(t *testing.T) {
 		{strings.Repeat(sixteen, 20), "more than 256"},
 		{"# basis,00,11,01,10\nXX,300,300,200,200\nYY,200,200,300,300\nZZ,300,300,200,200", `line 1: "00,11,01,10"`},
 		{`{"outcomes": ["++", "--", "+-", "-+"], "XX": [3,3,2,2], "YY": [2,2,3,3], "ZZ": [3,3,2,2]}`, "in the order 00, 01, 10, 11"},
+		{unevenly("p,counts,time", ",1s", ",2s"), `"time" is not applied`},
+		{unevenly("p,counts,time", ",1 s", ",900 ms"), `"time" is not applied`},
+		{unevenly("p,counts,duration", ",00:01:00", ",00:01:10"), `"duration" is not applied`},
+		{unevenly("p,counts,shots", ",90000", ",99000"), `"shots" is not applied`},
+		{unevenly("p,counts,number of pulses", ",90000", ",99000"), `"number of pulses" is not applied`},
+		{unevenly("", " in 10 s", " in 12 s"), `"in" is not understood`},
+		{"# 10 s each, but 12 s for RL\n" + sixteen, `line 1: "12 s" is not applied`},
+		{`{"time": [1, 1, 2], "counts": ` + forms["sixteen.json"] + "}", `"time" is not applied`},
+		{"target = [[.5,0,0,.5],[0,0,0,0],[0,0,0,0],[.5,0,0,.5]]\n" + sixteen, `line 1: "target"`},
 		// These are read, with a notice.
+		{"rho = " + fullBlock + "\n" + sixteen, "also holds counts"},
 		{strings.NewReplacer("XY", "YX", "YX", "XY", "XZ", "ZX", "ZX", "XZ", "YZ", "ZY", "ZY", "YZ").Replace(table), "goes with the right bit"},
 		{strings.Replace(forms["long.csv"], "ZZ,1,1620\n", "", 1), "No state fits these counts"},
 		{strings.Replace(forms["sixteen-timed.csv"], "Singles A", "Accidentals", 1), "No accidentals"},

@@ -240,7 +240,8 @@ func (v *namedValues) addRow(line []cell, name cell) error {
 func (v *namedValues) valueColumn() (int, bool) {
 	columns := make(map[int]bool)
 	for _, c := range v.header {
-		if c.says(valueWords) {
+		// Beside a column "measured", one such as "expectation" may be the theory's.
+		if c.says(valueWords) || strings.EqualFold(c.text, "measured") {
 			columns[c.column] = true
 		}
 	}

@@ -113,15 +113,27 @@ func readCells(cells []cell, text string) (State, error) {
 	if grids, err := bracketedGrids(cells); err == nil && len(grids) > 0 && strings.Contains(text, "tomo_input") {
 		return readTomoInput(slices.MaxFunc(grids, func(a, b grid) int { return len(a.rows) - len(b.rows) }), text)
 	}
-	// A matrix or expectations that stand beside their counts are the author's own fit.
 	s, err := readValues(cells, text)
-	if err == nil {
-		return s, nil
-	} else if r := findCounts(cells, records(cells)); r != nil {
+	lines := records(cells)
+	r := findCounts(cells, lines)
+	switch {
+	case err != nil && r != nil:
 		return r.state(text)
+	case err != nil:
+		return State{}, err
 	}
-	return State{}, err
+	// A matrix or expectations that stand beside their counts are the author's own fit, or else the aim.
+	beside := r != nil || s.form == ofMatrix && countNames(lines) >= 3
+	if at := aim().FindStringIndex(text); beside && at != nil && s.Matrix.mul(s.Matrix).trace() > 1-printedError {
+		return State{}, notUnderstood(text, at[0], at[1], "a pure state stands beside other data, so keep only what was measured")
+	}
+	if r != nil {
+		s.noticef("The text also holds counts, which are not used. For error bars, give them alone.")
+	}
+	return s, nil
 }
+
+var aim = lazyPattern(`(?i)ideal|target|theor(?:y|etical)|expected`)
 
 // readValues reads a matrix, or named values.
 func readValues(cells []cell, text string) (State, error) {

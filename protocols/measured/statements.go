@@ -78,7 +78,7 @@ func notUnderstood(text string, from, to int, advice string) error {
 
 // otherSense matches an address, and the phrases in which "order", "basis" and the like say nothing of the numbers.
 var otherSense = lazyPattern(`(?i)https?://[^\s"']+|\barxiv\S*|(?:first|second|third|higher|zeroth|\d\w\w)[ -]order|in order (?:to|of)|orders? of (?:magnitude|~? ?\d[\d.]*(?:e-?\d+| ?%|\^|\.\d))|` +
-	`(?:daily|weekly|regular|shot) basis|basis[ -](?:rotation|change|choice|selection|switching)s? (?:pulse|gate|time|error|rate)|phase[ -]conjugate|` +
+	`(?:daily|weekly|regular|shot) basis|standardbasis|basis[ -](?:rotation|change|choice|selection|switching)s? (?:pulse|gate|time|error|rate)|phase[ -]conjugate|` +
 	`(?:magnitude|modulus|absolute value) of (?:the )?(?:coherence|field|noise|error|detuning|drift)`)
 
 // withoutIdioms blanks those, and keeps every other byte in its place.
@@ -136,7 +136,7 @@ func refuseFunctions(text string) error {
 var (
 	basisWord = lazyPattern(`(?i)(?:([a-z]+(?:/[a-z])?)[ _-])?(basis|gray[ _-](?:code|order)|order(?:ing)?\b\W?[:=]|(?:the|qubit|state) order(?:ing)?\b)([^\n\[{]{0,60})`)
 	// usualBasis matches the names of the basis 00, 01, 10, 11, and the uses of the word that name none.
-	usualBasis = lazyPattern(`(?i)(?:^|[^a-z])(?:computational|comp|standard(?:basis)?|product|natural|usual|canonical|lexicographic|logical|z|zz|h[/, ]{0,2}v|0[/, ]{1,2}1 *[}>]? *$|polari[sz]ation|rectilinear|bin|` +
+	usualBasis = lazyPattern(`(?i)(?:^|[^a-z])(?:computational|comp|standard|product|natural|usual|canonical|lexicographic|logical|z|zz|h[/, ]{0,2}v|0[/, ]{1,2}1 *[}>]? *$|polari[sz]ation|rectilinear|bin|` +
 		`endian|little|big|qiskit|alice|row|c|per|each|every|gates|settings?|projections?|measurements?|pauli|qubits?[ _]order(?:ing)?)(?:[^a-z]|$)|order\W{1,4}\d *(?:,\s*"|$)`)
 )
 

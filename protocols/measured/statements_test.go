@@ -77,6 +77,30 @@ func TestWhatATextSaysIsApplied(t *testing.T) {
 	}
 }
 
+// The release passed over every comment. True marks those that are now quoted.
+func TestHarmlessRemarksAreRead(t *testing.T) {
+	want, _ := Read([]byte(realRows))
+	for remark, quoted := range map[string]bool{
+		"Data from arxiv.org/abs/2107.01234":               false,
+		"the source is realigned on a daily basis":         false,
+		"errors are of the order of 1%":                    false,
+		"the magnitude of the coherence is small":          false,
+		"a phase conjugate mirror is in the loop":          false,
+		"qubits after an entanglement swap":                false,
+		"HV and VH are dominated by accidentals":           true,
+		"computational basis; not corrected for dark ones": true,
+		"ions start in |00>, and then comes a gate":        true,
+		"same convention as in the paper":                  true,
+		"Table 2, third column of the supplement":          true,
+		"the pump diode was exchanged on Monday":           true,
+	} {
+		s, err := Read([]byte("# " + remark + "\n" + realRows))
+		if said := strings.Join(s.Notices, " "); err != nil || s.Matrix != want.Matrix || strings.Contains(said, `line 1, "`+remark) != quoted {
+			t.Errorf("%s: %v, %q", remark, err, said)
+		}
+	}
+}
+
 func TestWhatIsNotAppliedIsNamed(t *testing.T) {
 	const diagonal, magnitudes = "0.91 0 0 0\n0 0.03 0 0\n0 0 0.03 0\n0 0 0 0.03\n", "0.47 0 0 0.44\n0 0.03 0 0\n0 0 0.03 0\n0.44 0 0 0.47\n"
 	for _, c := range [][2]string{
@@ -115,6 +139,16 @@ func TestWhatIsNotAppliedIsNamed(t *testing.T) {
 		{"# the bits of ZZ are in flipped order\nbasis,00,01,10,11\nXX,470,30,30,470\nYY,30,470,470,30\nZZ,470,30,30,470", "flipped"},
 		{`\begin{pmatrix}.5&0&0&.4e^{i\theta}\\0&0&0&0\\0&0&0&0\\.4e^{-i\theta}&0&0&.5\end{pmatrix}`, "line 1"},
 		{`\begin{pmatrix}.5&0&0&.1e^{\pi/4}\\0&0&0&0\\0&0&0&0\\.1e^{\pi/4}&0&0&.5\end{pmatrix}`, "line 1"},
+		{"# qubits swapped\n" + fullRows, "qubits swapped"},
+		{"# this is the transpose\n" + fullRows, "transpose"},
+		{"# stored column by column\n" + fullRows, "column by column"},
+		{"# rows are in the lab's own order\n" + fullRows, "own order"},
+		{"# Alice is the second qubit\n" + fullRows, "Alice is the second"},
+		{"# excited state first\n" + fullRows, "excited state first"},
+		{"# signs inverted\nXX = 0.3, YY = -0.3, ZZ = 0.3", "signs inverted"},
+		{"# values are squared\nXX = 0.3, YY = 0.3, ZZ = 0.3", "squared"},
+		{"ideal = [[.5,0,0,.5],[0,0,0,0],[0,0,0,0],[.5,0,0,.5]]\nXX=0.9\nYY=-0.8\nZZ=0.85", `"ideal"`},
+		{"op,expectation,measured\nXX,1,0.9\nYY,-1,-0.8\nZZ,1,0.85", "several numbers"},
 		{"# Gray code\n" + grayRows, "Gray code"},
 		{"P00 = 0\nP01 = 0.1\nP10 = 0.1\nP11 = 0.8", "populations"},
 		{"# 2 qubits, transposed\n" + fullRows, `"transposed"`},

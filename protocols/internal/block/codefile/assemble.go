@@ -161,6 +161,9 @@ func (r *reading) matrices(blocks []block) (list []placed, how string, err error
 		}
 		list = append(list, more...)
 	}
+	if len(blocks) == 2 && !blocks[0].firm && len(blocks[0].rows) == len(blocks[1].rows) && mayBeHalves(list) {
+		return nil, "", blocks[0].or(blocks[0].rows[0]).errorf("may begin Hx and Hz, or the halves of one matrix (X|Z): head them with Hx and Hz, or with x_part and z_part")
+	}
 	r.mayBeHalf = !slices.ContainsFunc(blocks, func(b block) bool { return b.side != blocks[0].side })
 	if !r.mayBeHalf && isPadded(list) && r.statedPairs() != len(list[0].Check) {
 		list, err = binaryRows(rowsOf(blocks), xFirst.row)
@@ -188,6 +191,18 @@ func (r *reading) oneMatrix(blocks []block) (list []placed, how string, err erro
 	l := cmp.Or(stated, xFirst)
 	list, err = binaryRows(rowsOf(blocks), l.row)
 	return list, "one matrix " + string(l), err
+}
+
+// mayBeHalves reports whether two matrices of one height have a row of zeros, as only the half
+// of a matrix (X|Z) needs, and would make other checks if they were joined row by row.
+func mayBeHalves(list []placed) (may bool) {
+	empty := func(c placed) bool {
+		return !slices.ContainsFunc(c.Check, func(l bell.Label) bool { return l != bell.I })
+	}
+	for i, c := range list[:len(list)/2] {
+		may = may || !empty(c) && !empty(list[len(list)/2+i])
+	}
+	return may && slices.ContainsFunc(list, empty)
 }
 
 // isPadded reports whether the X checks are all on the left half, and the Z checks on the

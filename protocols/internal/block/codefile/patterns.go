@@ -51,7 +51,8 @@ var patterns = sync.OnceValue(func() patternSet {
 
 		setsApart: re(`\b(?:ignore|skip|drop|omit|exclude|except|discard|remove|(?:never|not|n t) (?:measure|use)) (?:the |of )*(?:` + someRows + `|` + rowNouns + `(?: and| to)*$)|` +
 			`\b` + someRows + `(?: \w+){0,2} (?:(?:is|are) (?:not|no|never) (?:an? )?(?:stab|check|gen|measured|used|part)|(?:is|are|be) (?:ignored|skipped|unused|optional))|` +
-			`\bonly (?:the )?` + someRows + `|\b(?:others|rest|remaining \w+) (?:follows?|(?:is|are) (?:obtained|given|implied)) (?:by|from)|\bhalf of the (?:stab|check|gen)`),
+			`\bonly (?:the )?` + someRows + `|\b(?:others|rest|remaining \w+) (?:follows?|(?:is|are) (?:obtained|given|implied)) (?:by|from)|\bhalf of the (?:stab|check|gen)|` +
+			`^(?:not (?:measured|used|a check|a stabili[sz]er)|optional|unused|ignored?|skip(?:ped)?)$`),
 		someLogical: re(`\b(?:` + someRows + `|` + rowNouns + `)(?: \w+){0,2}?(?: is| are| acts? as| as)?(?: an?| the| its)? (?:logical|gauge|destabili[sz]er)(?:s|$| op| [xz]\b)|` +
 			`\b(?:logical|gauge|destabili[sz]er)s?(?: op\w+| [xz])? (?:(?:is|are) (?:the |in |on |at )*(?:last|first|bottom|top|end|included|appended|below|above)|first$|last$|first then|included|appended)|` +
 			`\b(?:includes?|including|plus|with) (?:the |its |an? )?(?:logical|destabili[sz]er)(?:s| op)`),

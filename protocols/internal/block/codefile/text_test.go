@@ -188,6 +188,26 @@ func TestTheNoteSaysWhatWasRead(t *testing.T) {
 	}
 }
 
+// The release passed over every comment. True marks those that are now quoted.
+func TestHarmlessRemarksAreRead(t *testing.T) {
+	for remark, quoted := range map[string]bool{
+		"the first check has weight four":                        false,
+		"stabilizers found by simulated annealing":               true,
+		"sanity check passed":                                    true,
+		"logical error rate about 1e-3":                          true,
+		"the logical operators are not included":                 true,
+		"signs of the stabilizers are ignored":                   true,
+		"X checks detect phase flips, Z checks detect bit flips": false,
+		"checks tailored to Z-biased noise":                      true,
+	} {
+		for _, rows := range []string{"XXXX\nZZII\nIIZZ", "1111\n\n1100\n0011", "1111|0000\n0000|1100\n0000|0011"} {
+			if got, err := read("# " + remark + "\n" + rows); err != nil || got.String() != css || strings.Contains(got.Note, `line 1, "`+remark) != quoted {
+				t.Errorf("%s over %q: got %v, %q, %v", remark, rows, got, got.Note, err)
+			}
+		}
+	}
+}
+
 var refusals = map[string]string{
 	"# nothing\n":             "has no checks",
 	"XXXX\nZZZ":               "line 2 has a check on 3 pairs, and line 1 one on 4",
@@ -228,6 +248,14 @@ var refusals = map[string]string{
 	"# opposite convention\n0000|1111\n1100|0000":                   "speaks of the checks",
 	"# X = 01, Z = 10\n0000|1111\n1100|0000":                        "speaks of the checks",
 	`{"swap_xz": true, "hx": ["1111"], "hz": ["1100"]}`:             `"swap_xz: true" speaks of`,
+	"# ignore the last line\nXXXX\nZZZZ\nZZII":                      "speaks of the checks",
+	"# only the first two rows are checks\nXXXX\nZZZZ\nZZII":        "speaks of the checks",
+	"# line 3: logical Z\nXXXX\nZZZZ\nZZII":                         "speaks of the checks",
+	"# the third is a gauge operator\nXXXX\nZZZZ\nZZII":             "speaks of the checks",
+	"# transposed\n1111\n\n1100\n0011":                              "speaks of the checks",
+	"# Z part first\n0000|1111\n1100|0000":                          "may say which checks these are",
+	"XXXX\nZZZZ\nZZII # not measured":                               `line 3: "# not measured"`,
+	`{"x": [[1,1,1,1],[0,0,0,0]], "z": [[1,1,0,0],[1,1,1,1]]}`:      "or the halves of one matrix",
 	"x1,x2,z1,z2,sign\n1,1,0,0,1":                                   "is a header with other columns",
 	"x1,x2,z2,z1\n1,1,0,0":                                          "is a header with other columns",
 	"x1,x2,z1,z2\n1,1,1,0,0,0":                                      `"x1,x2,z1,z2" does not fit`,
