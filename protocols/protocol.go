@@ -147,6 +147,9 @@ func (p Protocol) then(s fitted, in contract.Input) Protocol {
 	if in.OnLink() && before.Lanes > 1 && !next.Pure && !strings.Contains(before.Notes+next.Notes, contract.LanesNote) {
 		next.Notes = contract.Lines(contract.LanesNote, next.Notes)
 	}
+	if next.Source != nil && next.Source.Estimated() && !strings.Contains(before.Notes+next.Notes, contract.EstimateNote) {
+		next.Notes = contract.Lines(next.Notes, contract.EstimateNote)
+	}
 	next.Approximate = !next.Pure && (next.Approximate || before.Correlated || before.Bound)
 	if next.Approximate && (next.Bound || before.Bound) && (!before.Approximate || !before.Bound) {
 		next.Notes = contract.Lines(next.Notes, fmt.Sprintf("The formula takes the pairs that reach %s to be independent and in a known state. "+

@@ -96,6 +96,28 @@ func TestNestedStagesOnALinkCountAsPredicted(t *testing.T) {
 	}
 }
 
+// The first code is too wide for exact figures after that circuit, and the second has too many checks. The mark passes on to a later stage.
+func TestWhatALinkLeavesOutIsMarked(t *testing.T) {
+	const eight = "circuit:steps=R.0.1.2.3.4.5.6.7,CX.0.1,CX.2.3,CX.4.5,CX.6.7,H.0.2.4.6,CX.0.2,CX.4.6,H.0.4,CX.0.4,M.1.2.3.4.5.6.7"
+	var repetition []string
+	for i := range 24 {
+		repetition = append(repetition, strings.Repeat("I", i)+"ZZ"+strings.Repeat("I", 23-i))
+	}
+	for protocol, marked := range map[string]bool{
+		eight + "+dejmps": false, eight + "+code:checks=44-42-2": true, "code:checks=" + strings.Join(repetition, ",") + "+dejmps": true,
+	} {
+		c := onLink(protocol)
+		c.State, c.Noise, c.Pairs = bell.Werner(0.995), protocols.Noise{T1: 1, T2: 0.5, PairRate: 1e5, RoundTime: 1e-4}, 1<<18
+		p := forecast(t, c)
+		if p.Approximate != marked || (strings.Count(p.Notes, "A run counts each wait") == 1) != marked {
+			t.Errorf("%s has %+v", protocol, p)
+		}
+		if r := mustRun(t, c); !p.Bound && !countsAgree(r, p) {
+			t.Errorf("%s: a run has %v and %s, and the formula %.6g and %.6g", protocol, r.OutputInfidelity, r.RateText(), infidelityOf(p), p.Rate)
+		}
+	}
+}
+
 // A code and a circuit are worked out by different sums.
 func TestCodeOnALinkIsItsCircuit(t *testing.T) {
 	for code, circuit := range map[string]string{"code:checks=ZZ": "R.0.1,CX.0.1,M.1", "code:checks=ZZZ": "R.0.1.2,CX.0.2,CX.1.2,M.2"} {

@@ -24,6 +24,7 @@ const leastOnLink = 1e-14
 
 // SetSource gives the outlook of a stage on a link the rate and the output of its source.
 func (o *Outlook) SetSource(src *link.Source) {
+	o.Approximate = o.Approximate || src.Estimated()
 	if o.Source, o.Rate, o.Output = src, src.Rate(), src.State(); o.Yield == 0 {
 		o.Output = bell.State{}
 	} else if src.Decays() && o.Rounds > 0 && o.Output.X+o.Output.Y+o.Output.Z < leastOnLink {
@@ -34,3 +35,7 @@ func (o *Outlook) SetSource(src *link.Source) {
 // LanesNote says how a later stage is timed if a block has several outputs.
 const LanesNote = "On a link, each output of a block goes to a lane of its own, and the lanes run side by side. " +
 	"Left out, here and in a run: a lane's wait during a round of messages that only another lane takes."
+
+// EstimateNote says what the formula leaves out once a source is [link.Source.Estimated].
+const EstimateNote = "On a link, exact figures for blocks so large or so deeply nested would take too long. The formula leaves out that a slow pair " +
+	"and a bad one go together, and gives all pairs of a code with many checks the mean of their waits. A run counts each wait."

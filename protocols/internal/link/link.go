@@ -52,6 +52,13 @@ type Source struct {
 	seconds float64 // the mean time for a pair in one lane
 	lanes   float64 // the outputs of a block go to as many lanes, which run side by side
 
+	// from is the source that its attempts load from, or nil for the link.
+	from    *Source
+	attempt Attempt
+	// estimated is set if this source, or one before it, leaves out how a pair's label goes with its time.
+	estimated bool
+	standIn   func() *Source
+
 	at    func(Fade) Transform
 	mutex sync.Mutex
 	known map[Fade]Transform
@@ -181,6 +188,8 @@ type Attempt struct {
 	Pairs, Rounds float64
 	Success       float64
 	Outputs       int
+	// Held is the most pairs that wait for a load, and Steps the work of one call of At, apart from its loads'.
+	Held, Steps int
 	// At gives the weights of the attempts that pass, as a mean over their outputs, and
 	// what all attempts lose.
 	At func(Fade) Transform
@@ -188,7 +197,13 @@ type Attempt struct {
 
 // Repeat returns the source that repeats an attempt on the pairs of src until one passes.
 func (src *Source) Repeat(a Attempt) *Source {
-	next := &Source{hardware: src.hardware, seconds: math.Inf(1), lanes: src.lanes * float64(a.Outputs)}
+	next := &Source{hardware: src.hardware, seconds: math.Inf(1), lanes: src.lanes * float64(a.Outputs), from: src, attempt: a, estimated: src.estimated}
+	next.standIn = sync.OnceValue(func() *Source {
+		if src.from == nil {
+			return src.Unrelated(a, next.State())
+		}
+		return src.standIn().Unrelated(a, next.State())
+	})
 	if a.Success > 0 {
 		next.seconds = (float64(a.Pairs*src.seconds) + float64(a.Rounds*src.round)) / a.Success
 	}
@@ -207,16 +222,53 @@ func (src *Source) Repeat(a Attempt) *Source {
 // Unrelated is [Source.Repeat] for an attempt with no At. It takes the state of the outputs
 // to be unrelated to the time, which is exact if nothing decays.
 func (src *Source) Unrelated(a Attempt, output bell.State) *Source {
+	whole, part := math.Modf(a.Pairs)
+	a.Held, a.Steps = 0, StepsOfACall+int(whole)
 	a.At = func(s Fade) Transform {
-		lost := src.BlockLoss(int(math.Ceil(a.Pairs)), s)
+		lost := src.BlockLoss(int(whole), s)
+		lost += float64((1 - lost) * part * src.At(s).Lost)
 		return Transform{scaled(output.Weights(), a.Success*(1-lost)), lost}
 	}
-	return src.Repeat(a)
+	next := src.Repeat(a)
+	next.estimated = src.Decays()
+	return next
+}
+
+// Estimated reports whether the figures leave out how some pair's label goes with its time.
+func (src *Source) Estimated() bool { return src.estimated }
+
+const (
+	// MostSteps is the work of about half a second.
+	MostSteps = 1 << 27
+	// StepsOfACall is the least work of [Source.At].
+	StepsOfACall = 50
+)
+
+// Feeding returns the source for a block in which so many pairs wait. Each of them, and each that
+// waits in a stage between, widens the range of fades at which an earlier stage is worked out. Where
+// that would take over a second, it returns a stand-in whose every stage is [Source.Unrelated].
+func (src *Source) Feeding(held int) *Source {
+	left := 2.0 * MostSteps
+	if src.estimated { // more work cannot make it exact
+		left /= 16
+	}
+	for s := src; s.from != nil; s = s.from {
+		fades := float64(held + 1)
+		if s.t1 > 0 {
+			fades *= float64(held+2) / 2
+		}
+		left -= float64(fades * float64(s.attempt.Steps))
+		held += s.attempt.Held
+	}
+	if left < 0 && src.Decays() {
+		return src.standIn()
+	}
+	return src
 }
 
 // Shifted returns the source whose pairs have had a Pauli gate of Bob's.
 func (src *Source) Shifted(by bell.Label) *Source {
-	return src.Repeat(Attempt{Pairs: 1, Success: 1, Outputs: 1, At: func(s Fade) Transform {
+	return src.Repeat(Attempt{Pairs: 1, Success: 1, Outputs: 1, Steps: StepsOfACall, At: func(s Fade) Transform {
 		t := src.At(s)
 		t.Weights = [4]float64{t.Weights[by], t.Weights[1^by], t.Weights[2^by], t.Weights[3^by]}
 		return t

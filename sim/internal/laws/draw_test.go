@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"example.com/ebit/protocols"
@@ -125,9 +124,6 @@ func (in input) sized(rng *rand.Rand) input {
 	if err != nil || c.Pairs < 1 {
 		return in
 	}
-	if c.Noise.PairRate > 0 && c.Noise.Decays() {
-		in = in.withFewRoundsOfLargeCodes()
-	}
 	if c.Backend == sim.Tableau {
 		c.Pairs = min(c.Pairs, 1+rng.IntN(tableauPairs))
 		return in.with("pairs", fmt.Sprint(c.Pairs)).withTrials(3)
@@ -149,20 +145,6 @@ func (in input) sized(rng *rand.Rand) input {
 		return in.withTrials(max(2, 60_000/(c.Pairs+200)))
 	}
 	return in.withTrials(max(2, 600_000/(c.Pairs+400)))
-}
-
-// withFewRoundsOfLargeCodes is for a link, where the formula for six rounds of such a code takes seconds.
-func (in input) withFewRoundsOfLargeCodes() input {
-	const mostRounds = 3
-	in.stages = slices.Clone(in.stages)
-	for i, s := range in.stages {
-		for j, word := range s {
-			if rounds, _ := strconv.Atoi(strings.TrimPrefix(word, "rounds=")); rounds > mostRounds && slices.Contains(s, "checks=17-9-4") {
-				in.stages[i] = slices.Replace(slices.Clone(s), j, j+1, fmt.Sprint("rounds=", mostRounds))
-			}
-		}
-	}
-	return in
 }
 
 var boundedHashing = regexp.MustCompile(`variable-hashing[^+]*:error=[0-9]`)

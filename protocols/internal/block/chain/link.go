@@ -28,15 +28,12 @@ func onLink(o *contract.Outlook, levels []Level, in contract.Input) error {
 			for _, r := range l.rounds()[:len(l.rounds())-1] {
 				a.Rounds += r.soFar.Model(enumerator.FaultsOf(in.Noise)).Distribution(pairs.Rest, pairs.Rest)[0]
 			}
-			src, o.Approximate = src.Unrelated(a, f.Output), o.Approximate || src.Decays()
+			src = src.Unrelated(a, f.Output)
 		}
 		o.Yield *= a.Success * float64(a.Outputs) / a.Pairs
 	}
 	if o.SetSource(src); o.Correlated {
 		o.Notes = contract.LanesNote
-	}
-	if o.Approximate {
-		o.Notes = contract.Lines(o.Notes, enumerator.LeftOut)
 	}
 	return in.Context.Err()
 }

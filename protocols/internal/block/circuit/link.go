@@ -17,13 +17,17 @@ func (c Circuit) OnLink(ctx context.Context, m Model, first, rest *link.Source) 
 		return f, rest.Unrelated(c.attempt(f), f.Output), err
 	}
 	var held []int
+	waiting, steps := c.Size().Memory-1, 0
 	for _, op := range c {
-		if held = op.After(held); len(held) == 0 {
+		held = op.After(held)
+		if steps += link.StepsOfACall + len(op.Slots)<<(2*len(held)); len(held) == 0 {
 			return Figures{}, nil, op.errorf("this measures every pair that is held, so on a link the steps up to here only waste time: leave them out")
 		}
 	}
+	first, rest = first.Feeding(waiting), rest.Feeding(waiting)
 	f, err := c.follow(ctx, m, &timing{next: first, rest: rest})
 	a := c.attempt(f)
+	a.Held, a.Steps = waiting, steps
 	a.At = func(s link.Fade) (t link.Transform) {
 		at, timed := f, timing{next: first, rest: rest, fade: s}
 		if s != (link.Fade{}) {

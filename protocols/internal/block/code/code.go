@@ -47,9 +47,7 @@ type codeRound struct {
 	enumerator.Figures
 	executor      *circuit.Executor
 	blockFidelity func() (fidelity float64, exact bool)
-	// source is the round on a link, and leftOut is set if its formula does not follow each wait.
-	source  *link.Source
-	leftOut bool
+	source        *link.Source // the round on a link
 }
 
 // A predictor gives the round that a code makes of some pairs.
@@ -111,7 +109,7 @@ func (c code) predictRound(predict predictor, correcting bool, by bell.Rotation,
 		pairs = block.Mean()
 	}
 	if round, err = predict(pairs); in.OnLink() {
-		round.source, round.leftOut = block.Rest.Unrelated(block.Attempt(round.Figures), round.Output), block.Rest.Decays()
+		round.source = block.Rest.Unrelated(block.Attempt(round.Figures), round.Output)
 	}
 	round.blockFidelity = func() (float64, bool) {
 		return enumerator.BlockFidelity(c.checks, in.Noise, pairs, round.Figures, round.fixes)
@@ -192,9 +190,6 @@ func (c *code) describeLink() {
 	p := &c.outlook
 	if p.SetSource(p.Source); p.Correlated && len(c.rounds) > 1 {
 		p.Notes = contract.Lines(p.Notes, contract.LanesNote)
-	}
-	if len(c.rounds) > 0 && c.rounds[0].leftOut {
-		p.Approximate, p.Notes = true, contract.Lines(p.Notes, enumerator.LeftOut)
 	}
 }
 

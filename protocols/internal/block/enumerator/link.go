@@ -11,9 +11,6 @@ import (
 	"example.com/ebit/protocols/stage"
 )
 
-// maxLinkSteps bounds the work for one law of a block on a link, to about half a second.
-const maxLinkSteps = 1 << 27
-
 // A LinkBlock is a code that loads all its pairs from a link, rotates them, and measures
 // its checks. The first pairs wait for the later ones, so they are not independent.
 type LinkBlock struct {
@@ -27,13 +24,14 @@ type LinkBlock struct {
 // Followed reports whether [LinkBlock.Evaluate] follows each pair's wait. That takes every
 // product of the checks.
 func (b LinkBlock) Followed() bool {
-	c := b.Code
-	return b.Rest.Decays() && len(c.Measured) < 24 && (4*len(c.Kept)*(c.Slots+c.CNOTs()/16))<<len(c.Measured) <= maxLinkSteps
+	return b.Rest.Decays() && len(b.Code.Measured) < 24 && b.steps() <= link.MostSteps
 }
 
-// LeftOut is the note on a block whose pairs decay, but are not followed.
-const LeftOut = "On a link, the code has too many checks for exact figures. The formula takes the pairs of a block to be independent, " +
-	"in the mean of the states in which they wait for the last. A run counts each wait."
+// steps returns the work for the laws of all outputs at one fade.
+func (b LinkBlock) steps() int {
+	c := b.Code
+	return (4*len(c.Kept)*(c.Slots+c.CNOTs()/16))<<len(c.Measured) + link.StepsOfACall*c.Slots*c.Slots/8
+}
 
 // Mean returns independent pairs that stand for those of a block that is not followed.
 // If nothing decays, they are exact.
@@ -57,10 +55,15 @@ func (b LinkBlock) Evaluate(ctx context.Context, correct bool) (f Figures, fixes
 	if correct {
 		fixes = make(Fixes, len(b.Code.Kept))
 	}
+	b = b.fed()
+	records := make([][]parity, len(b.Code.Kept))
+	for i := range records {
+		records[i] = b.record(b.Code.Kept[i : i+1])
+	}
 	at := func(s link.Fade) Figures {
-		left := make([][4]float64, len(b.Code.Kept))
+		left, loads := make([][4]float64, len(b.Code.Kept)), b.loadsAt(s)
 		for i := 0; i < len(left) && ctx.Err() == nil; i++ {
-			law := b.law(s, b.Code.Kept[i:i+1])
+			law := b.law(&loads, records[i])
 			if !correct {
 				left[i] = ofZeroSyndrome(law)
 				continue
@@ -76,6 +79,7 @@ func (b LinkBlock) Evaluate(ctx context.Context, correct bool) (f Figures, fixes
 		f.Success = 1
 	}
 	a := b.Attempt(f)
+	a.Held, a.Steps = b.Code.Slots-1, b.steps()
 	a.At = func(s link.Fade) link.Transform {
 		passed, t := f, link.Transform{Lost: b.Rest.BlockLoss(b.Code.Slots, s)}
 		if s != (link.Fade{}) {
@@ -89,29 +93,39 @@ func (b LinkBlock) Evaluate(ctx context.Context, correct bool) (f Figures, fixes
 	return f, fixes, b.Rest.Repeat(a)
 }
 
+// fed returns the block with the source that it can afford.
+func (b LinkBlock) fed() LinkBlock {
+	b.First, b.Rest = b.First.Feeding(b.Code.Slots-1), b.Rest.Feeding(b.Code.Slots-1)
+	return b
+}
+
 // BlockFidelity is the function of that name, for a block that is followed.
 func (b LinkBlock) BlockFidelity(f Figures, fixes Fixes) (fidelity float64, exact bool) {
 	switch outputs := len(b.Code.Kept); {
 	case outputs == 1 || f.Success == 0:
 		return f.Output.I, true
 	case b.Code.Slots+outputs <= maxRecord:
-		return min(f.Output.I, allGood(b.Code, b.Noise, b.law(link.Fade{}, b.Code.Kept), fixes)/f.Success), true
+		return min(f.Output.I, allGood(b.Code, b.Noise, b.law(new(b.fed().loadsAt(link.Fade{})), b.record(b.Code.Kept)), fixes)/f.Success), true
 	default:
 		return max(0, 1-float64(float64(outputs)*Infidelity(f.Output))), false
 	}
 }
 
-// law is [check.Model.Distribution], with each block weighed by e^(−sT) for the time of its
-// loads. It finds the mean of each parity of the record, in the order of a Gray code.
-func (b LinkBlock) law(s link.Fade, watched []int) []float64 {
-	var record []parity
+// record returns the parities of the checks, and those of some outputs' labels.
+func (b LinkBlock) record(watched []int) (record []parity) {
 	for _, slot := range slices.Concat(b.Code.Measured, watched) {
 		record = append(record, b.traceBack(slot, bell.X))
 	}
 	for _, slot := range watched {
 		record = append(record, b.traceBack(slot, bell.Z))
 	}
-	faults, loads := FaultsOf(b.Noise), b.loadsAt(s)
+	return record
+}
+
+// law is [check.Model.Distribution], with each block weighed by e^(−sT) for the time of its
+// loads. It finds the mean of each parity of the record, in the order of a Gray code.
+func (b LinkBlock) law(loads *loadTable, record []parity) []float64 {
+	faults := FaultsOf(b.Noise)
 	gates, readouts := geometric(1-faults.Gate, b.Code.CNOTs()), geometric(1-faults.Readout, len(b.Code.Measured))
 	law, now := make([]float64, 1<<len(record)), b.traceBack(0, bell.I)
 	for i := range uint(len(law)) {

@@ -14,7 +14,7 @@ func iterateOnLink(rounds int, in contract.Input, choose func(bell.State) relabe
 	rec.outlook.Yield, rec.outlook.Memory, rec.outlook.Rounds = 1, 1+rounds, rounds
 	controls, targets := in.Sources()
 	for range rounds {
-		r := linkRound{noise: in.Noise, controls: controls, targets: targets}
+		r := linkRound{noise: in.Noise, controls: controls.Feeding(1), targets: targets.Feeding(1)}
 		var waited [4]float64
 		for labels, w := range r.loaded(link.Fade{}) {
 			waited[labels&3] += w
@@ -22,7 +22,7 @@ func iterateOnLink(rounds int, in contract.Input, choose func(bell.State) relabe
 		r.before = [2]relabelling{choose(bell.FromWeights(waited)), choose(targets.State())}
 		rec.rounds = append(rec.rounds, r.before)
 		success := r.at(link.Fade{}).Sum()
-		controls = targets.Repeat(link.Attempt{Pairs: 2, Rounds: 1, Success: success, Outputs: 1, At: r.at})
+		controls = r.targets.Repeat(link.Attempt{Pairs: 2, Rounds: 1, Success: success, Outputs: 1, Held: 1, Steps: 8 * link.StepsOfACall, At: r.at})
 		targets = controls
 		rec.outlook.Yield *= success / 2
 	}
