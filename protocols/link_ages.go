@@ -70,9 +70,7 @@ func (s spec) tellAges(whole contract.Stage, in contract.Input, src *link.Source
 			return whole, in.Context.Err()
 		}
 		g := f.Outlook()
-		if bound := formula.UpperBound(group.State); g.YieldStdErr > 0 { // the guess for twins is poor on pairs so old
-			g.Yield, g.YieldStdErr = min(g.Yield, bound), min(g.YieldStdErr, bound)
-		}
+		g.YieldStdErr = min(g.YieldStdErr, formula.UpperBound(group.State)) // the guess for twins is poor on pairs so old
 		if g.Expected() > 0 {
 			if g.Shortfall < 0 { // the hashing that makes a pool may beat the stage
 				g.Yield, g.Shortfall = g.Expected(), 0

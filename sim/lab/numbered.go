@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 
+	"example.com/ebit/internal/query"
 	"example.com/ebit/protocols"
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/stage"
@@ -199,17 +200,16 @@ func (l *numbered) AEMs(queries []stage.Query) ([]bitvec.Vector, error) { return
 func (l *numbered) ask(queries []stage.Query, faults []gateFault) ([]bitvec.Vector, error) {
 	var all bitvec.Vector
 	l.aems(queries)
-	for rest := queries; len(rest) > 0 && l.err == nil; {
-		n := 1
-		for n < len(rest) && rest[n].Keep == rest[0].Keep {
-			n++
+	for run := range query.Runs(queries) {
+		if l.err != nil {
+			break
 		}
-		q := l.request(rest[:n])
+		q := l.request(run)
 		for ; len(faults) > 0 && faults[0].check < all.Len()+q.count; faults = faults[1:] {
 			q.faults = append(q.faults, faults[0])
 			q.faults[len(q.faults)-1].check -= all.Len()
 		}
-		if rest, q.sameRound = rest[n:], all.Len() > 0; q.count > 0 {
+		if q.sameRound = all.Len() > 0; q.count > 0 {
 			var outcomes bitvec.Vector
 			outcomes, l.err = l.device.measure(q)
 			all.Append(outcomes)

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"example.com/ebit/internal/query"
 	"example.com/ebit/protocols/internal/budget"
 	"example.com/ebit/protocols/internal/cost"
 	"example.com/ebit/protocols/internal/step"
@@ -40,19 +41,16 @@ func (p *pool) AEM(r stage.Register, checks stage.Checks) (bitvec.Vector, error)
 // AEMs implements [stage.Batcher] by the gates of an AEM onto pairs of the pool, and their BPM.
 // BPMs that keep their pairs need no ebit, and go to the lab in their turn.
 func (p *pool) AEMs(queries []stage.Query) (outcomes []bitvec.Vector, _ error) {
-	for len(queries) > 0 {
-		ask, n := p.spend, 1
-		if queries[0].Keep {
+	for run := range query.Runs(queries) {
+		ask := p.spend
+		if run[0].Keep {
 			ask = p.Forwarder.AEMs
 		}
-		for n < len(queries) && queries[n].Keep == queries[0].Keep {
-			n++
-		}
-		some, err := ask(queries[:n])
+		some, err := ask(run)
 		if err != nil {
 			return nil, err
 		}
-		outcomes, queries = append(outcomes, some...), queries[n:]
+		outcomes = append(outcomes, some...)
 	}
 	return outcomes, nil
 }
