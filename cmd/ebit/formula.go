@@ -189,7 +189,7 @@ func (a yieldAnswer) sheet() *sheet {
 	if a.size > 0 && a.Pure && a.Yield != nil {
 		s.remark(finiteRemark(a.size, "ebit run"))
 	}
-	a.rateRow(s)
+	a.rateRow(s, marked("", caveats))
 	a.targetRow(s)
 	a.row(s, 9, "in pure pairs by any protocol")
 	if a.finiteBounds != nil {
@@ -245,7 +245,7 @@ func (a yieldAnswer) outputRows(s *sheet) {
 	}
 }
 
-func (a yieldAnswer) rateRow(s *sheet) {
+func (a yieldAnswer) rateRow(s *sheet, marks string) {
 	switch {
 	case a.Rate == nil:
 	case a.Pure || a.Formula == protocols.Noiseless:
@@ -253,9 +253,9 @@ func (a yieldAnswer) rateRow(s *sheet) {
 		if a.YieldStdErr > 0 && *a.Yield != 0 {
 			rate = notation.WithError(*a.Rate, *a.Rate / *a.Yield * a.YieldStdErr)
 		}
-		s.rowf("rate", "%s outputs in a second at that yield, if the last stage's rounds took no time: ebit run counts both", rate)
+		s.rowf("rate", "%s outputs in a second at that yield, if the last stage's rounds took no time: ebit run counts both%s", rate, marks)
 	default:
-		s.rowf("rate", "%.9g outputs in a second", *a.Rate)
+		s.rowf("rate", "%.9g outputs in a second%s", *a.Rate, marks)
 	}
 }
 

@@ -143,7 +143,7 @@ func (s *sheet) linkRows(r sim.Result) {
 	if r.Formula == protocols.Exact && !r.Pure && r.AsymptoticRate > 0 {
 		text += fmt.Sprintf("   (asymptotic %.6g)", r.AsymptoticRate)
 	}
-	s.rowf("rate", "%s", text)
+	s.rowf("rate", "%s", marked(text, r))
 	if w := r.Wait; w.Sample > 0 {
 		what := "an output"
 		if r.Cluster != 1 {
