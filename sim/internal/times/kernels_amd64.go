@@ -18,14 +18,14 @@ func whole(n int) int {
 	return n &^ (group - 1)
 }
 
-func exponentialsVector(dst []float32, random []uint64, mean float32) (n int) {
+func exponentialsVector(dst []float32, random []uint64, terms *[4]float32) (n int) {
 	if bitvec.ActivePath() == bitvec.AVX512 {
 		if n = len(dst) &^ (4*line - 1); n > 0 {
-			exponentialsAVX512(dst[:n], random, mean)
+			exponentialsAVX512(dst[:n], random, terms)
 		}
 	}
 	if all := whole(len(dst)); all > n {
-		exponentialsAVX2(dst[n:all], random[n/2:], mean)
+		exponentialsAVX2(dst[n:all], random[n/2:], terms)
 		return all
 	}
 	return n
@@ -112,10 +112,10 @@ var byteTables = sync.OnceValue(func() *[256][2][group]uint32 {
 })
 
 //go:noescape
-func exponentialsAVX512(dst []float32, random []uint64, mean float32)
+func exponentialsAVX512(dst []float32, random []uint64, terms *[4]float32)
 
 //go:noescape
-func exponentialsAVX2(dst []float32, random []uint64, mean float32)
+func exponentialsAVX2(dst []float32, random []uint64, terms *[4]float32)
 
 //go:noescape
 func sumAVX2(lanes *[sumLanes]float32, src []float32)

@@ -20,16 +20,18 @@ func uniform(random []uint64, i int) uint32 { return uint32(random[i/2]>>(i%2*32
 // Exponentials turns random words into exponential times with the given mean, each right
 // to 1e-6 of that mean, and below 22 times it.
 func Exponentials(dst []float32, random []uint64, mean float32) {
-	const fractionBits, sqrtHalf = 23, 0x3f3504f3
+	const fractionBits, sqrtHalf, unit = 23, 0x3f3504f3, 1 << 31
 	random = random[:(len(dst)+1)/2]
-	for i := exponentialsVector(dst, random, mean); i < len(dst); i++ {
-		// Split the number into m·2^e, with m between √½ and √2. Then −ln m = 2 artanh s.
-		raw := math.Float32bits(float32(int32(uniform(random, i)|1))) - sqrtHalf
-		m := math.Float32frombits(raw&(1<<fractionBits-1) + sqrtHalf)
-		s := (1 - m) / (1 + m)
+	// The first three are Chebyshev's fit to 2 artanh s, which is within 3e-8. The last takes e in the place of an exponent.
+	terms := [4]float32{mean * 2.00000083, mean * 0.66644125, mean * 0.41516419, mean * (-math.Ln2 / (1 << fractionBits))}
+	for i := exponentialsVector(dst, random, &terms); i < len(dst); i++ {
+		// Split the number into m·2^e, with m between √½ and √2 units. Then −ln m = 2 artanh s.
+		raw := math.Float32bits(float32(int32(uniform(random, i) | 1)))
+		e := (raw - (sqrtHalf + 31<<fractionBits)) &^ (1<<fractionBits - 1)
+		m := math.Float32frombits(raw - e)
+		s := (unit - m) / (unit + m)
 		t := float32(s * s)
-		series := 2 + float32(t*(2.0/3)) + float32(float32(t*t)*(2.0/5+float32(t*(2.0/7))))
-		dst[i] = mean * (float32(float32(31-int32(raw)>>fractionBits)*math.Ln2) + float32(s*series))
+		dst[i] = float32(float32(int32(e))*terms[3]) + float32(s*(terms[0]+float32(t*(terms[1]+float32(t*terms[2])))))
 	}
 }
 

@@ -90,8 +90,8 @@ func (w width) float(f float32) VecVirtual { return w.whole(math.Float32bits(f))
 // timesExponentials takes each step for several vectors in turn, since each waits for the step before.
 func timesExponentials(name string, w width, vectors int) {
 	const fractionBits, sqrtHalf = 23, 0x3f3504f3
-	TEXT(name, NOSPLIT, "func(dst []float32, random []uint64, mean float32)")
-	dst, random, mean := base("dst"), base("random"), spreadParameter("mean", w.vector())
+	TEXT(name, NOSPLIT, "func(dst []float32, random []uint64, terms *[4]float32)")
+	dst, random, given := base("dst"), base("random"), pointer("terms")
 	all := func(v VecVirtual) []Op { return slices.Repeat([]Op{v}, vectors) }
 	do := func(instruction func(...Op), operands ...[]Op) (results []Op) {
 		for i := range vectors {
@@ -104,8 +104,11 @@ func timesExponentials(name string, w width, vectors int) {
 		return results
 	}
 	by := func(bits int) []Op { return slices.Repeat([]Op{U8(bits)}, vectors) }
-	odd, split, fraction, top := all(w.whole(1)), all(w.whole(sqrtHalf)), all(w.whole(1<<fractionBits-1)), all(w.whole(31))
-	unit, ln2, terms := all(w.float(1)), all(w.float(math.Ln2)), [][]Op{all(w.float(2)), all(w.float(2.0 / 3)), all(w.float(2.0 / 5)), all(w.float(2.0 / 7))}
+	odd, split, exponent, unit := all(w.whole(1)), all(w.whole(sqrtHalf+31<<fractionBits)), all(w.whole(1<<32-1<<fractionBits)), all(w.float(1<<31))
+	var terms [4][]Op
+	for i := range terms {
+		terms[i] = all(w.do(VBROADCASTSS, given.Offset(4*i)))
+	}
 	left := length("dst")
 	SHRQ(U8(1), left)
 	sweep("group", vectors*int(w), left, []Mem{dst, random}, func() {
@@ -113,14 +116,13 @@ func timesExponentials(name string, w width, vectors int) {
 		for i := range vectors {
 			words = append(words, random.Offset(i*int(w)*wordBytes))
 		}
-		raw := do(VPSUBD, split, do(VCVTDQ2PS, do(VORPS, odd, do(VPSRLD, by(1), do(VMOVUPS, words)))))
-		m := do(VPADDD, split, do(VANDPS, fraction, raw))
+		raw := do(VCVTDQ2PS, do(VORPS, odd, do(VPSRLD, by(1), do(VMOVUPS, words))))
+		e := do(VANDPS, exponent, do(VPSUBD, split, raw))
+		m := do(VPSUBD, e, raw)
 		s := do(VDIVPS, do(VADDPS, m, unit), do(VSUBPS, m, unit))
 		t := do(VMULPS, s, s)
-		pair := func(i int) []Op { return do(VADDPS, terms[i], do(VMULPS, t, terms[i+1])) }
-		series := do(VADDPS, pair(0), do(VMULPS, do(VMULPS, t, t), pair(2)))
-		halvings := do(VCVTDQ2PS, do(VPSUBD, do(VPSRAD, by(fractionBits), raw), top))
-		for i, v := range do(VMULPS, all(mean), do(VADDPS, do(VMULPS, ln2, halvings), do(VMULPS, s, series))) {
+		series := do(VADDPS, terms[0], do(VMULPS, t, do(VADDPS, terms[1], do(VMULPS, t, terms[2]))))
+		for i, v := range do(VADDPS, do(VMULPS, terms[3], do(VCVTDQ2PS, e)), do(VMULPS, s, series)) {
 			VMOVUPS(v, dst.Offset(i*int(w)*wordBytes))
 		}
 	})
