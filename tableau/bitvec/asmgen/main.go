@@ -32,13 +32,14 @@ var kernels = map[string][]func(){
 		wordKernels, mulXZKernel, countKernel, extractKernel, depositKernel,
 		transposeStripKernel, storeStripKernel, storeTileKernel, countWideKernel, transposePatchKernel, cpuidKernel,
 	},
-	"noise":  {noiseKernels},
-	"waits":  {exponentialsKernels},
-	"times":  {timesKernels},
-	"faults": {advanceKernel, advanceWideKernel},
-	"ldpc":   {beliefKernel},
-	"polar":  {polarKernels},
-	"planes": {xorPlanesKernel},
+	"noise":    {noiseKernels},
+	"waits":    {exponentialsKernels},
+	"times":    {timesKernels},
+	"faults":   {advanceKernel, advanceWideKernel},
+	"ldpc":     {beliefKernel},
+	"polar":    {polarKernels},
+	"planes":   {xorPlanesKernel},
+	"variable": {variableKernels},
 }
 
 func main() {

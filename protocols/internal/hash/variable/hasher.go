@@ -71,9 +71,9 @@ func (h *Hasher) rule(block int, risk float64, m decoding) *Rule {
 	})
 }
 
-// mostInterleaved is the most blocks that have the same checks. The bound is a sum over
+// mostInFamily is the most blocks that have the same checks. The bound is a sum over
 // the blocks, so they need not be independent.
-const mostInterleaved = 512
+const mostInFamily = 512
 
 // Distil returns pairs of which any is not Φ+ with at most the chance failure.
 func (h *Hasher) Distil(t *stage.Trial, r stage.Register, failure float64) (stage.Register, error) {
@@ -84,20 +84,21 @@ func (h *Hasher) Distil(t *stage.Trial, r stage.Register, failure float64) (stag
 	for i := range groups {
 		groups[i] = step.CutLast(lab, r, 0)
 	}
-	var sets []*interleaving
+	var families []*family
 	for first := 0; first < l.Blocks; {
 		size, end := l.Block, l.Blocks
 		if first < l.longer {
 			size, end = size+1, l.longer
 		}
-		end = min(end, first+mostInterleaved)
-		d, checks := &interleaving{rule: h.rule(size, l.risk, l.decoding), r: step.CutLast(lab, r, size*(end-first))}, new([]parity.Check)
-		for ; first < end; first++ {
-			d.blocks = append(d.blocks, &openBlock{checks: checks, group: groups[first*l.groups/l.Blocks]})
+		end = min(end, first+mostInFamily)
+		f := &family{rule: h.rule(size, l.risk, l.decoding), blocks: make([]openBlock, end-first)}
+		f.rule.deal(lab, step.CutLast(lab, r, size*(end-first)), f.blocks)
+		for i := range f.blocks {
+			f.blocks[i].group = groups[(first+i)*l.groups/l.Blocks]
 		}
-		sets = append(sets, d)
+		families, first = append(families, f), end
 	}
-	if err := hash(t, sets); err != nil {
+	if err := hash(t, families); err != nil {
 		return r, err
 	}
 	return r, closeGroups(t, groups, l.closing, r)

@@ -2,37 +2,11 @@ package variable
 
 import (
 	"math/bits"
-	"math/rand/v2"
-	"slices"
+	"sync"
 
-	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/internal/hash/parity"
+	"example.com/ebit/protocols/stage"
 )
-
-// A syndrome has a bit for each of up to MaxChecks checks.
-type syndrome struct{ lo, hi uint64 }
-
-func unit(i int) syndrome { return syndrome{1 << uint(i), 1 << uint(i-64)} }
-
-func (s syndrome) xor(t syndrome) syndrome { return syndrome{s.lo ^ t.lo, s.hi ^ t.hi} }
-func (s syndrome) and(t syndrome) syndrome { return syndrome{s.lo & t.lo, s.hi & t.hi} }
-func (s syndrome) isZero() bool            { return s.lo|s.hi == 0 }
-func (s syndrome) count() int              { return bits.OnesCount64(s.lo) + bits.OnesCount64(s.hi) }
-
-// first returns the lowest bit that is set.
-func (s syndrome) first() int {
-	if s.lo != 0 {
-		return bits.TrailingZeros64(s.lo)
-	}
-	return 64 + bits.TrailingZeros64(s.hi)
-}
-
-// A fault is one error on one pair. Its letter is 1 for the likeliest error of
-// the alphabet, 2 for the second, and 3 for their product.
-type fault struct {
-	pair   int16
-	letter uint8
-}
 
 // A problem of syndrome decoding is the outcomes of a block's checks, and the errors that explain them.
 type problem struct {
@@ -41,242 +15,221 @@ type problem struct {
 	errors   parity.Errors // empty if there are none
 }
 
-// A search solves the problems of blocks that had the same checks, by information
-// sets (Prange's method, with the two errors outside the set of Lee and Brickell,
-// and a window as in Stern's). The blocks share the linear algebra of each iteration.
+// A search solves the problems of a family, by information sets (Prange's method, with the
+// two errors outside the set of Lee and Brickell, and a window as in Stern's). The blocks
+// share the linear algebra of each iteration.
 type search struct {
+	*basis
+	outside *buckets
+
 	*Rule
-	// effects holds the syndromes of the letters 1 and 2 on each pair.
-	effects [][2]syndrome
-	coins   *rand.Rand
-	order   []int16
-
-	// columns holds the effects of faults: those in the set, those outside, and
-	// then the problems. The elimination rewrites each as a sum of faults in the set,
-	// one for each row that has an owner, and a rest in the free rows.
-	columns []syndrome
-	faults  []fault
-	owners  [MaxChecks]fault
-	free    syndrome
-	keyRows []syndrome // some of the free rows
-	spare   []int      // columns in the set that the others span
-
-	// outside holds no fault, and then each fault outside the set, sorted by key.
-	outside, unsorted []outsider
-	starts            []int32
-	letters           []uint8 // of the string in hand; all 0 between strings
-	touched           []fault
+	stop
+	coins stage.Source
+	// order has the whole pairs of the set, then the partial ones, then the others.
+	order []uint16
+	// open has the problem of each column of outcomes.
+	open []*problem
+	// heaviest bounds the faults in the set that a string within the limit can have, by its faults outside.
+	heaviest [3]int
+	// thirds is whether a partial pair's third letter counts as a fault outside the set.
+	thirds  bool
+	letters [MaxBlock]uint8 // of the string in hand, from 1; all 0 between strings
+	touched []fault
 }
 
-// An outsider is a fault that the set does not cover.
-type outsider struct {
-	effect syndrome
-	fault
-	key int32
+// What a search finds does not depend on what it has searched before.
+var searches = sync.Pool{New: func() any { return &search{basis: new(basis), outside: new(buckets)} }}
+
+func newSearch(coins stage.Source) *search {
+	s, _ := searches.Get().(*search)
+	s.coins = coins
+	return s
+}
+
+func (s *search) release() {
+	s.Rule, s.coins = nil, nil
+	clear(s.open[:cap(s.open)])
+	searches.Put(s)
 }
 
 // solve searches for strings that a stop of the rule accepts. The string of no
 // errors goes first. Any other is found if an iteration covers it, whatever the checks are.
-// The list of problems is used up.
-func (s *search) solve(rule *Rule, at stop, checks []parity.Check, problems []*problem) {
-	for _, r := range problems {
-		r.solved = r.outcomes.isZero()
-	}
-	for iteration := 0; iteration < at.iterations && at.limit > 0; iteration++ {
-		if problems = slices.DeleteFunc(problems, func(r *problem) bool { return r.solved }); len(problems) == 0 {
-			return
-		}
-		if iteration == 0 {
-			s.begin(rule, checks)
-		}
-		s.draw(at.effort)
-		for _, r := range problems {
-			s.columns = append(s.columns, r.outcomes)
-		}
-		s.eliminate(at)
-		s.sortOutside(at.effort)
-		for i, r := range problems {
-			// Any sum of spare columns may be part of the string too. There seldom are any.
-			for sum := 0; sum < 1<<len(s.spare) && !r.solved; sum++ {
-				s.match(r, s.columns[len(s.faults)+i], sum, at.limit)
-			}
+func (s *search) solve(f *family, at stop) {
+	s.open = s.open[:0]
+	for i := range f.blocks {
+		r := &f.blocks[i].problem
+		if r.solved = r.outcomes.isZero(); !r.solved {
+			s.open = append(s.open, r)
 		}
 	}
-}
-
-// begin works out the effects of the errors on the checks, from the last check back.
-func (s *search) begin(rule *Rule, checks []parity.Check) {
-	if s.Rule != rule {
-		s.Rule, s.effects, s.letters, s.order = rule, make([][2]syndrome, rule.Block), make([]uint8, rule.Block), s.order[:0]
-		for i := range s.Block {
-			s.order = append(s.order, int16(i))
-		}
-	}
-	clear(s.effects) // until the end, they are those of X and Z
-	for i, c := range slices.Backward(checks) {
-		var back syndrome // the effect of what the pivot's Z error does to the other pairs
-		for pair := range c.X.Indices() {
-			back = back.xor(s.effects[pair][1])
-		}
-		for pair := range c.Z.Indices() {
-			back = back.xor(s.effects[pair][0])
-			s.effects[pair][1] = s.effects[pair][1].xor(unit(i))
-		}
-		for pair := range c.X.Indices() {
-			s.effects[pair][0] = s.effects[pair][0].xor(unit(i))
-		}
-		s.effects[c.X.Len()] = effectsOf([2]syndrome{unit(i), back}, c.Turn.Apply(bell.X), c.Turn.Apply(bell.Z))
-	}
-	for pair, xz := range s.effects {
-		s.effects[pair] = effectsOf(xz, s.alphabet.labels[0], s.alphabet.labels[1])
-	}
-}
-
-// effectsOf returns the effects of two errors, given those of X and Z.
-func effectsOf(xz [2]syndrome, a, b bell.Label) [2]syndrome {
-	of := [4]syndrome{bell.X: xz[0], bell.Z: xz[1], bell.Y: xz[0].xor(xz[1])}
-	return [2]syndrome{of[a], of[b]}
-}
-
-// draw picks an information set, and lists the columns.
-func (s *search) draw(e effort) {
-	inside := e.whole + e.partial
-	for i := range inside {
-		j := i + s.coins.IntN(s.Block-i)
-		s.order[i], s.order[j] = s.order[j], s.order[i]
-	}
-	s.columns, s.faults = s.columns[:0], s.faults[:0]
-	add := func(pairs []int16, letter uint8) {
-		for _, pair := range pairs {
-			s.columns, s.faults = append(s.columns, s.effects[pair][letter-1]), append(s.faults, fault{pair, letter})
-		}
-	}
-	add(s.order[:inside], 1)
-	add(s.order[:e.whole], 2)
-	add(s.order[inside:], 1)
-	add(s.order[e.whole:], 2)
-}
-
-// eliminate is Gauss–Jordan elimination on the columns in the set.
-func (s *search) eliminate(at stop) {
-	s.free, s.spare = syndrome{1<<uint(at.checks) - 1, 1<<uint(max(at.checks-64, 0)) - 1}, s.spare[:0]
-	for i := range 2*at.whole + at.partial {
-		column := s.columns[i]
-		if column.and(s.free).isZero() {
-			s.spare = append(s.spare, i)
-			continue
-		}
-		row := column.and(s.free).first()
-		s.owners[row], s.free = s.faults[i], s.free.xor(unit(row))
-		addWhere(s.columns[i+1:], row, column.xor(unit(row)))
-	}
-	s.keyRows = s.keyRows[:0]
-	for rest := s.free; !rest.isZero() && len(s.keyRows) < window(s.Block); {
-		row := unit(rest.first())
-		s.keyRows, rest = append(s.keyRows, row), rest.xor(row)
-	}
-}
-
-// addWhere adds a term to the columns that have a row set.
-func addWhere(columns []syndrome, row int, term syndrome) {
-	shift := uint(row) & 63
-	if row < 64 {
-		for i, c := range columns {
-			set := -(c.lo >> shift & 1)
-			columns[i] = syndrome{c.lo ^ term.lo&set, c.hi ^ term.hi&set}
-		}
+	if len(s.open) == 0 || at.limit < f.rule.alphabet.costs[0] {
 		return
 	}
-	for i, c := range columns {
-		set := -(c.hi >> shift & 1)
-		columns[i] = syndrome{c.lo ^ term.lo&set, c.hi ^ term.hi&set}
+	s.prepare(f, at)
+	for iteration := 0; iteration < at.iterations && len(s.open) > 0; iteration++ {
+		s.draw()
+		s.iterate()
 	}
 }
 
-// key returns the bits of a column in the key rows.
-func (s *search) key(column syndrome) (key int32) {
-	for _, row := range s.keyRows {
-		key = key<<1 | int32(column.and(row).count())
+func (s *search) prepare(f *family, at stop) {
+	s.Rule, s.stop, s.order = f.rule, at, s.order[:0]
+	for pair := range s.Block {
+		s.order = append(s.order, uint16(pair))
 	}
-	return key
-}
-
-// sortOutside lists the faults that the set does not cover, by key.
-func (s *search) sortOutside(e effort) {
-	s.unsorted = append(s.unsorted[:0], outsider{})
-	set, outside := 2*e.whole+e.partial, s.Block-e.whole-e.partial
-	for i := set; i < len(s.faults); i++ {
-		s.unsorted = append(s.unsorted, outsider{s.columns[i], s.faults[i], s.key(s.columns[i])})
+	s.begin(f)
+	for _, r := range s.open {
+		s.set(s.used, r.outcomes)
+		s.used++
 	}
-	for i := range outside {
-		first, second := s.unsorted[1+i], s.unsorted[1+outside+e.partial+i]
-		s.unsorted = append(s.unsorted, outsider{first.effect.xor(second.effect), fault{first.pair, 3}, first.key ^ second.key})
-	}
-	s.starts = append(s.starts[:0], make([]int32, 1<<len(s.keyRows)+2)...)
-	for _, o := range s.unsorted {
-		s.starts[o.key+2]++
-	}
-	for key := 2; key < len(s.starts); key++ {
-		s.starts[key] += s.starts[key-1]
-	}
-	s.outside = append(s.outside[:0], s.unsorted...)
-	for _, o := range s.unsorted {
-		s.outside[s.starts[o.key+1]] = o
-		s.starts[o.key+1]++
-	}
-}
-
-// match tries every two faults outside the set that leave nothing in the key rows.
-func (s *search) match(r *problem, target syndrome, spares int, limit cost) {
-	for i, column := range s.spare {
-		if spares>>i&1 == 1 {
-			target = target.xor(s.columns[column])
-		}
-	}
+	// A fault in the set costs at least half the third letter, and one outside at least the first.
+	// A partial pair's third letter is one of each, unless it costs less than that.
 	costs := s.alphabet.costs
-	heaviest := int(limit / max(1, min(costs[0], costs[2]/2))) // in columns
-	key := s.key(target)
-	for i, a := range s.outside {
-		other := a.key ^ key
-		if other < a.key {
-			continue
+	inside := max(1, min(costs[0], costs[2]/2))
+	s.thirds = costs[2] < inside+costs[0]
+	for outside := range s.heaviest {
+		if s.heaviest[outside] = -1; cost(outside)*costs[0] <= at.limit {
+			s.heaviest[outside] = int((at.limit - cost(outside)*costs[0]) / inside)
 		}
-		rest := target.xor(a.effect)
-		for _, b := range s.outside[max(int32(i), s.starts[other]):s.starts[other+1]] {
-			if inside := rest.xor(b.effect); inside.count() <= heaviest && s.accept(r, inside, spares, a.fault, b.fault, limit) {
+	}
+}
+
+// draw picks an information set. One random word gives several pairs, as its digits in a mixed radix.
+func (s *search) draw() {
+	const digits = 5 // of at most MaxBlock each
+	order, inside := s.order, s.whole+s.partial
+	for first := 0; first < inside; {
+		word, span, end := s.coins.Uint64(), uint64(1), min(first+digits, inside)
+		for i := first; i < end; i++ {
+			var j uint64
+			left := uint64(len(order) - i)
+			j, word = bits.Mul64(word, left)
+			order[i], order[i+int(j)], span = order[i+int(j)], order[i], span*left
+		}
+		if word >= span || word >= -span%span { // otherwise they are drawn again, which leaves no bias (Lemire)
+			first = end
+		}
+	}
+}
+
+// iterate solves the problems whose strings the set covers, but for two faults.
+func (s *search) iterate() {
+	s.change(s.order[:s.whole+s.partial], s.order[:s.whole])
+	s.fileOutside()
+	for i := len(s.open) - 1; i >= 0; i-- {
+		r, column := s.open[i], 2*s.Block+i
+		// Any sum of spare columns may be part of the string too. There seldom are any.
+		for sum := 0; sum < 1<<len(s.spare) && !r.solved; sum++ {
+			s.match(r, s.column(column), sum)
+		}
+		if r.solved {
+			s.used--
+			s.set(column, s.column(s.used))
+			s.open[i], s.open = s.open[len(s.open)-1], s.open[:len(s.open)-1]
+		}
+	}
+}
+
+// fileOutside puts the faults that the set does not cover in the buckets.
+func (s *search) fileOutside() {
+	inside := s.whole + s.partial
+	pairs := [3][]uint16{s.order[inside:], s.order[s.whole:], s.order[inside:]}
+	if s.thirds {
+		pairs[2] = pairs[1]
+	}
+	for letter, c := range s.alphabet.costs {
+		if c > s.limit {
+			pairs[letter] = nil
+		}
+	}
+	t := s.outside
+	t.reset(len(pairs[0])+len(pairs[1])+len(pairs[2]), s.window.count())
+	for _, pair := range pairs[0] {
+		t.put(fault(pair), s.column(int(pair)))
+	}
+	for _, pair := range pairs[1] {
+		t.put(fault(pair+MaxBlock), s.column(s.pairs+int(pair)))
+	}
+	for _, pair := range pairs[2] {
+		t.put(fault(pair+2*MaxBlock), s.column(int(pair)).xor(s.column(s.pairs+int(pair))))
+	}
+}
+
+// match tries no fault outside the set, then each one, and each two, that leave nothing in the rows of the key.
+func (s *search) match(r *problem, target syndrome, spares int) {
+	for i, column := range s.spare {
+		target = target.xor(s.column(int(column)).times(uint64(spares >> i & 1)))
+	}
+	t := s.outside
+	key := target.lo & t.mask
+	if target.count() <= s.heaviest[0] && s.accept(r, target, spares, noFault, noFault) {
+		return
+	}
+	for shelf := t.last(key); ; shelf = t.before[shelf] {
+		if s.complete(r, target, spares, noFault, shelf, s.heaviest[1]) {
+			return
+		}
+		if uint64(shelf) == key {
+			break
+		}
+	}
+	for meetings := t.pairUp(key); s.heaviest[2] >= 0; {
+		i, mask := firstLight(&t.shelves, meetings, target, s.heaviest[2], s.wide)
+		if mask == 0 {
+			return
+		}
+		a := meetings[i].a
+		for mask &= 1<<t.filled(a) - 1; mask != 0; mask &= mask - 1 {
+			slot := bits.TrailingZeros8(mask)
+			if s.complete(r, target.xor(t.shelves[a].at(slot)), spares, t.faults[int(a)*shelfWords+slot], meetings[i].b, s.heaviest[2]) {
 				return
 			}
 		}
+		meetings = meetings[i+1:]
 	}
 }
 
+// complete tries each fault of a shelf as the last one outside the set.
+func (s *search) complete(r *problem, rest syndrome, spares int, a fault, shelf uint16, heaviest int) bool {
+	t := s.outside
+	on := &t.shelves[shelf]
+	for slot := range slots {
+		inside := rest.xor(on.at(slot))
+		if inside.count() <= heaviest && slot < t.filled(shelf) && s.accept(r, inside, spares, a, t.faults[int(shelf)*shelfWords+slot]) {
+			return true
+		}
+	}
+	return false
+}
+
 // accept solves the problem by a string, if that explains it and is within the limit.
-func (s *search) accept(r *problem, inside syndrome, spares int, a, b fault, limit cost) bool {
+func (s *search) accept(r *problem, inside syndrome, spares int, a, b fault) bool {
 	if !inside.and(s.free).isZero() {
 		return false
 	}
 	s.touched = append(s.touched[:0], a, b)
-	for ; !inside.isZero(); inside = inside.xor(unit(inside.first())) {
-		s.touched = append(s.touched, s.owners[inside.first()])
+	for ; !inside.isZero(); inside = inside.xor(inside.lowest()) {
+		s.touched = append(s.touched, s.fault(s.owners[inside.first()]))
 	}
 	for i, column := range s.spare {
 		if spares>>i&1 == 1 {
-			s.touched = append(s.touched, s.faults[column])
+			s.touched = append(s.touched, s.fault(column))
 		}
 	}
 	costs, total := [4]cost{0, s.alphabet.costs[0], s.alphabet.costs[1], s.alphabet.costs[2]}, cost(0)
 	for _, f := range s.touched {
-		total += costs[s.letters[f.pair]^f.letter] - costs[s.letters[f.pair]]
-		s.letters[f.pair] ^= f.letter
+		before := s.letters[f.pair()] % 4
+		after := (before ^ uint8(f.letter()+1)) % 4
+		total, s.letters[f.pair()] = total+costs[after]-costs[before], after
 	}
-	if r.solved = total <= limit; r.solved {
+	if r.solved = total <= s.limit; r.solved {
 		r.errors = parity.None(s.Block)
 	}
 	for _, f := range s.touched {
-		if letter := s.letters[f.pair]; r.solved && letter != 0 {
-			r.errors.Add(int(f.pair), s.alphabet.labels[letter-1])
+		if letter := s.letters[f.pair()]; r.solved && letter != 0 {
+			r.errors.Add(f.pair(), s.alphabet.labels[letter-1])
 		}
-		s.letters[f.pair] = 0
+		s.letters[f.pair()] = 0
 	}
 	return r.solved
 }
