@@ -1,8 +1,6 @@
 package main
 
 import (
-	"fmt"
-
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
@@ -10,10 +8,9 @@ import (
 
 // These are the layouts of package variable.
 const (
-	rowOperations  = 4
-	operationBytes = 4 * wordBytes // two words of a row, and two of the others
-	shelfSlots     = 8
-	shelfShift     = 7 // a shelf has a line of low words, and one of high words
+	highWords  = 4096 * wordBytes // of a matrix, after its low ones
+	shelfSlots = 8
+	shelfShift = 7 // a shelf has a line of low words, and one of high words
 )
 
 // variableKernels writes the kernels of package variable, for syndromes of one word and of two.
@@ -22,112 +19,71 @@ func variableKernels() {
 	lowNibbles := repeated("lowNibbles", 0x0f0f0f0f0f0f0f0f)
 	for i, name := range []string{"", "Wide"} {
 		words := []string{"lo", "hi"}[:i+1]
-		applyKernel("apply"+name+"AVX2", words)
-		applyWideKernel("apply"+name+"AVX512", words)
+		eliminateKernel("eliminate"+name+"AVX2", len(words), sweepColumns)
+		eliminateKernel("eliminate"+name+"AVX512", len(words), sweepColumnsWide)
+		fileKernel("file"+name+"AMD64", len(words))
 		firstLightKernel("firstLight"+name+"AVX2", words, nibbleCounts, lowNibbles)
 		firstLightWideKernel("firstLight"+name+"AVX512", words)
 	}
 }
 
-func parameters(words []string, kind string) (list string) {
-	for _, word := range words {
-		list += word + " " + kind + ", "
+func fileKernel(name string, words int) {
+	TEXT(name, NOSPLIT, "func(shelves *uint64, faults, ends, links *uint16, first, second *uint64, pairs []uint16, letter, mask, used uint16) uint16")
+	short := func(name string) GPVirtual {
+		r := GP64()
+		MOVWQZX(parameter(name), r)
+		return r
 	}
-	return list
-}
+	shelves, faults, ends, first, second := pointer("shelves"), pointer("faults"), pointer("ends"), pointer("first"), pointer("second")
+	pairs, left, used, mask := base("pairs"), length("pairs"), short("used"), short("mask")
+	pair, key, place, word := GP64(), GP64(), GP64(), GP64()
+	sum := func(k int) {
+		MOVQ(first.Offset(k*highWords).Idx(pair, wordBytes), word)
+		XORQ(second.Offset(k*highWords).Idx(pair, wordBytes), word)
+	}
+	TESTQ(left, left)
+	JZ(LabelRef("done"))
+	Label("pair")
+	MOVWQZX(pairs, pair)
+	sum(0)
+	MOVQ(word, key)
+	ANDQ(mask, key)
+	MOVWQZX(ends.Idx(key, 2), place)
+	TESTB(U8(shelfSlots), place.As8())
+	JNZ(LabelRef("full"))
+	Label("put")
+	INCQ(place)
+	MOVW(place.As16(), ends.Idx(key, 2))
+	for k := range words {
+		if k > 0 {
+			sum(k)
+		}
+		MOVQ(word, shelves.Offset(k*lineBytes-wordBytes).Idx(place, wordBytes))
+	}
+	ADDW(parameter("letter"), pair.As16())
+	MOVW(pair.As16(), faults.Offset(-2).Idx(place, 2))
+	ADDQ(U8(2), pairs.Base)
+	DECQ(left)
+	JNZ(LabelRef("pair"))
+	Label("done")
+	Store(used.As16(), ReturnIndex(0))
+	RET()
 
-// eachColumn begins a kernel that applies row operations. It returns a function that emits the
-// loop over the columns, so many at a time, and one that addresses word k of operation i.
-func eachColumn(name string, words []string) (loop func(step int, body func(planes []Mem)), operand func(i, k int) Mem) {
-	TEXT(name, NOSPLIT, fmt.Sprintf("func(%scolumns int, ops *uint64)", parameters(words, "*uint64")))
-	var planes []Mem
-	for _, word := range words {
-		planes = append(planes, pointer(word))
-	}
-	left, ops := scalar("columns"), pointer("ops")
-	return func(step int, body func([]Mem)) {
-		Label("columns")
-		body(planes)
-		for _, p := range planes {
-			ADDQ(U32(step*wordBytes), p.Base)
-		}
-		SUBQ(U32(step), left)
-		JG(LabelRef("columns"))
-		leave()
-	}, func(i, k int) Mem { return ops.Offset(i*operationBytes + k*wordBytes) }
-}
-
-func applyKernel(name string, words []string) {
-	loop, operand := eachColumn(name, words)
-	zero := zeroVector()
-	var held [rowOperations][4]VecVirtual
-	spread := func(i, k int) VecVirtual {
-		if held[i][k] != nil {
-			return held[i][k]
-		}
-		return apply(VPBROADCASTQ, operand(i, k))
-	}
-	for i := range rowOperations { // the registers hold only the low words
-		held[i][0], held[i][2] = spread(i, 0), spread(i, 2)
-	}
-	loop(vectorWords, func(planes []Mem) {
-		var column []VecVirtual
-		for _, p := range planes {
-			column = append(column, loadVector(p))
-		}
-		for i := range rowOperations {
-			set := and(spread(i, 0), column[0])
-			if len(column) > 1 {
-				VPOR(and(spread(i, 1), column[1]), set, set)
-			}
-			VPCMPEQQ(zero, set, set)
-			for k, c := range column {
-				VPXOR(apply(vexOnly(VPANDN), spread(i, 2+k), set), c, c)
-			}
-		}
-		for k, p := range planes {
-			VMOVDQU(column[k], p)
-		}
-	})
-}
-
-func applyWideKernel(name string, words []string) {
-	loop, operand := eachColumn(name, words)
-	var held [rowOperations][4]VecVirtual
-	for i := range held {
-		for k := range words {
-			held[i][k], held[i][2+k] = applyWide(VPBROADCASTQ, operand(i, k)), applyWide(VPBROADCASTQ, operand(i, 2+k))
-		}
-	}
-	loop(2*lineWords, func(planes []Mem) {
-		for _, offset := range []int{0, lineBytes} {
-			var column []VecVirtual
-			for _, p := range planes {
-				column = append(column, applyWide(VMOVDQU64, p.Offset(offset)))
-			}
-			for _, op := range held {
-				set := K()
-				if VPTESTMQ(op[0], column[0], set); len(column) > 1 {
-					high := K()
-					VPTESTMQ(op[1], column[1], high)
-					KORB(high, set, set)
-				}
-				for k, c := range column {
-					VPXORQ(op[2+k], c, set, c)
-				}
-			}
-			for k, p := range planes {
-				VMOVDQU64(column[k], p.Offset(offset))
-			}
-		}
-	})
+	Label("full")
+	link := pointer("links").Idx(used, 4)
+	SHRQ(U8(4), place)
+	MOVW(key.As16(), link)
+	MOVW(place.As16(), link.Offset(2))
+	IMUL3Q(U8(2*shelfSlots), used, place)
+	INCQ(used)
+	JMP(LabelRef("put"))
 }
 
 // eachMeeting begins a kernel firstLight. It returns a function that emits the loop, whose
 // body puts the mask of two shelves in a register.
-func eachMeeting(name string, words []string) func(body func(a, b Mem, mask GPVirtual)) {
-	TEXT(name, NOSPLIT, fmt.Sprintf("func(shelves *uint64, meetings []uint32, %smost int) (index int, mask uint8)", parameters(words, "uint64")))
-	return func(body func(a, b Mem, mask GPVirtual)) {
+func eachMeeting(name string) func(body func(a, b, most Mem, mask GPVirtual)) {
+	TEXT(name, NOSPLIT, "func(shelves *uint64, meetings []uint64, lo, hi uint64) (index int, mask uint8)")
+	return func(body func(a, b, most Mem, mask GPVirtual)) {
 		shelves, meetings, n, index, mask := scalar("shelves"), base("meetings"), length("meetings"), zeroScalar(), zeroScalar()
 		Label("meeting")
 		CMPQ(index, n)
@@ -135,12 +91,12 @@ func eachMeeting(name string, words []string) func(body func(a, b Mem, mask GPVi
 		var both [2]Mem
 		for k := range both {
 			at := GP64()
-			MOVWQZX(meetings.Offset(2*k).Idx(index, 4), at)
+			MOVWQZX(meetings.Offset(2*k).Idx(index, wordBytes), at)
 			SHLQ(U8(shelfShift), at)
 			ADDQ(shelves, at)
 			both[k] = Mem{Base: at}
 		}
-		body(both[0], both[1], mask)
+		body(both[0], both[1], meetings.Offset(4).Idx(index, wordBytes), mask)
 		TESTL(mask.As32(), mask.As32())
 		JNZ(LabelRef("done"))
 		INCQ(index)
@@ -162,9 +118,9 @@ func parameter(name string) Mem {
 }
 
 func firstLightKernel(name string, words []string, countsAt, nibblesAt Mem) {
-	loop := eachMeeting(name, words)
+	loop := eachMeeting(name)
 	counts, nibbles, zero := loadVector(countsAt), loadVector(nibblesAt), zeroVector()
-	loop(func(a, b Mem, mask GPVirtual) {
+	loop(func(a, b, most Mem, mask GPVirtual) {
 		for half := range 2 {
 			var rest []VecVirtual
 			for k, word := range words {
@@ -187,7 +143,7 @@ func firstLightKernel(name string, words []string, countsAt, nibblesAt Mem) {
 				least = bytes
 			}
 			heavy := GP64()
-			VMOVMSKPD(apply(VPCMPGTQ, apply(VPBROADCASTQ, parameter("most")), least), heavy.As32())
+			VMOVMSKPD(apply(VPCMPGTQ, apply(VPBROADCASTD, most), apply(VPSHUFD, U8(0xa0), least)), heavy.As32())
 			XORL(U8(15), heavy.As32())
 			SHLL(U8(half*vectorWords), heavy.As32())
 			ORL(heavy.As32(), mask.As32())
@@ -196,13 +152,12 @@ func firstLightKernel(name string, words []string, countsAt, nibblesAt Mem) {
 }
 
 func firstLightWideKernel(name string, words []string) {
-	loop := eachMeeting(name, words)
+	loop := eachMeeting(name)
 	var target []VecVirtual
 	for _, word := range words {
 		target = append(target, applyWide(VPBROADCASTQ, parameter(word)))
 	}
-	most := applyWide(VPBROADCASTQ, parameter("most"))
-	loop(func(a, b Mem, mask GPVirtual) {
+	loop(func(a, b, most Mem, mask GPVirtual) {
 		var rest, weights []VecVirtual
 		for k, t := range target {
 			rest = append(rest, applyWide(VPXORQ, a.Offset(k*lineBytes), t))
@@ -222,7 +177,7 @@ func firstLightWideKernel(name string, words []string) {
 			weights = append(weights, applyWide(VPMINUD, weights[0], weights[1]))
 		}
 		light := K()
-		VPCMPQ(U8(2), most, weights[0], light) // at most
+		VPCMPQ(U8(2), applyWide(VPBROADCASTD, most), applyWide(VPSHUFD, U8(0xa0), weights[0]), light) // at most, with both halves of a word alike
 		KMOVB(light, mask.As32())
 	})
 }

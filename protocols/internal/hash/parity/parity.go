@@ -30,19 +30,29 @@ var Turns = [3]bell.Rotation{bell.Identity, bell.SwapXZ, bell.SwapYZ}
 
 // Random returns a check on that many pairs, which is uniform among those that read the pivot.
 func Random(coins stage.Source, pairs int) Check {
-	c := RandomX(coins, pairs)
+	c := empty(pairs)
+	c.Redraw(coins)
+	return c
+}
+
+// Redraw makes c a new [Random] check on as many pairs.
+func (c *Check) Redraw(coins stage.Source) {
+	step.Toss(&c.X, c.X.Len(), coins)
 	step.Toss(&c.Z, c.Z.Len(), coins)
 	c.Turn = Turns[rand.New(coins).IntN(len(Turns))]
-	return c
 }
 
 // RandomX is [Random] for a check that reads only X errors.
 func RandomX(coins stage.Source, pairs int) Check {
-	half := (pairs + 62) / 64
-	words := make([]uint64, 2*half)
-	c := Check{DenseCheck: stage.DenseCheck{X: bitvec.FromWords(words, pairs-1), Z: bitvec.FromWords(words[half:], pairs-1)}}
+	c := empty(pairs)
 	step.Toss(&c.X, c.X.Len(), coins)
 	return c
+}
+
+func empty(pairs int) Check {
+	half := (pairs + 62) / 64
+	words := make([]uint64, 2*half)
+	return Check{DenseCheck: stage.DenseCheck{X: bitvec.FromWords(words, pairs-1), Z: bitvec.FromWords(words[half:], pairs-1)}}
 }
 
 // Checks are checks that were gathered in turn.
@@ -53,10 +63,11 @@ type Checks struct {
 
 // Gather draws k checks on r, applies their gates, and moves their pivots to the end of pivots.
 func Gather(t *stage.Trial, r stage.Register, k int, draw func(stage.Source, int) Check, pivots stage.Register) Checks {
-	c := Checks{make([]Check, k), t.Lab.Len(pivots)}
+	c, g := Checks{make([]Check, k), t.Lab.Len(pivots)}, new(Gatherer)
 	for i := range c.list {
 		c.list[i] = draw(t.Coins, t.Lab.Len(r))
-		c.list[i].Gather(t.Lab, r, pivots)
+		g.Take(&c.list[i])
+		g.Gather(t.Lab, r, pivots)
 	}
 	return c
 }
@@ -72,11 +83,20 @@ func (c Checks) ExplainedBy(errors *Errors, outcomes bitvec.Vector) bool {
 	return true
 }
 
+// A Gatherer applies the gates of one check at a time, to any number of registers, with no new memory.
+type Gatherer struct {
+	dense [1]stage.DenseCheck
+	turn  bell.Rotation
+}
+
+// Take makes c the check in hand.
+func (g *Gatherer) Take(c *Check) { g.dense[0], g.turn = c.DenseCheck, c.Turn }
+
 // Gather applies the check's gates to r, and moves the pivot to the end of pivots.
-func (c Check) Gather(lab stage.Lab, r, pivots stage.Register) {
-	pivot := step.CutLast(lab, r, 1)
-	lab.Rotate(pivot, c.Turn)
-	lab.Couple(r, stage.Checks{Dense: []stage.DenseCheck{c.DenseCheck}}, pivot)
+func (g *Gatherer) Gather(lab stage.Lab, r, pivots stage.Register) {
+	pivot := lab.Cut(r, g.dense[0].X.Len())
+	lab.Rotate(pivot, g.turn)
+	lab.Couple(r, stage.Checks{Dense: g.dense[:]}, pivot)
 	lab.Join(pivots, pivot)
 }
 

@@ -3,6 +3,7 @@ package variable
 import (
 	"slices"
 
+	"example.com/ebit/protocols/internal/hash/parity"
 	"example.com/ebit/protocols/internal/step"
 	"example.com/ebit/protocols/stage"
 	"example.com/ebit/tableau/bitvec"
@@ -13,6 +14,14 @@ type family struct {
 	rule   *Rule
 	checks checkMatrix
 	blocks []openBlock
+}
+
+func newFamily(r *Rule, blocks []openBlock) *family {
+	most := 0
+	if len(r.stops) > 0 {
+		most = r.stops[len(r.stops)-1].checks
+	}
+	return &family{r, newCheckMatrix(r.Block, most), blocks}
 }
 
 // An openBlock is one that has not yet been accepted or dropped.
@@ -27,6 +36,7 @@ type openBlock struct {
 func hash(t *stage.Trial, families []*family) error {
 	lab, s := t.Lab, newSearch(t.Coins)
 	defer s.release()
+	g := new(parity.Gatherer)
 	for round := 0; ; round++ {
 		families = slices.DeleteFunc(families, func(f *family) bool {
 			if round < len(f.rule.stops) {
@@ -42,7 +52,7 @@ func hash(t *stage.Trial, families []*family) error {
 		}
 		pivots := step.CutLast(lab, families[0].blocks[0].r, 0)
 		for _, f := range families {
-			f.gather(t, f.rule.stops[round].checks, pivots)
+			f.gather(t, f.rule.stops[round].checks, g, pivots)
 		}
 		outcomes, err := lab.BPM(pivots)
 		if err != nil {
@@ -60,10 +70,12 @@ func hash(t *stage.Trial, families []*family) error {
 }
 
 // gather draws checks until there are that many, applies their gates to every block, and moves their pivots to the end of pivots.
-func (f *family) gather(t *stage.Trial, checks int, pivots stage.Register) {
-	for _, c := range f.checks.draw(t.Coins, f.rule.Block, checks) {
+func (f *family) gather(t *stage.Trial, checks int, g *parity.Gatherer, pivots stage.Register) {
+	for c := (parity.Check{}); f.checks.len() < checks; {
+		f.checks.draw(t.Coins, &c)
+		g.Take(&c)
 		for i := range f.blocks {
-			c.Gather(t.Lab, f.blocks[i].r, pivots)
+			g.Gather(t.Lab, f.blocks[i].r, pivots)
 		}
 	}
 }
@@ -131,7 +143,7 @@ func (r *Rule) Run(t *stage.Trial, pairs stage.Register) (stage.Register, error)
 	families := make([]*family, len(blocks))
 	for i := range blocks {
 		blocks[i].group = pairs
-		families[i] = &family{rule: r, blocks: blocks[i : i+1]}
+		families[i] = newFamily(r, blocks[i:i+1])
 	}
 	return pairs, hash(t, families)
 }

@@ -2,72 +2,109 @@ package variable
 
 import "math/bits"
 
+// A fault is one error on one pair: the pair, plus MaxBlock for each letter before its
+// own. The letters are the alphabet's likeliest error, its second, and their product.
+type fault uint16
+
+const noFault fault = 3 * MaxBlock
+
+func (f fault) pair() int   { return int(f % MaxBlock) }
+func (f fault) letter() int { return int(f / MaxBlock) }
+
 // buckets hold the faults that an information set does not cover, by their key: the
 // first rows of their syndrome, which are free. Two faults can only explain some outcomes
 // if their keys add up to that of the outcomes.
 //
 // A bucket is a chain of shelves. The first has the number of its key.
 type buckets struct {
-	shelves [shelfRoom]shelf
-	faults  [shelfRoom * shelfWords]fault // by place
-	// ends has, for each key, the place after its last fault. A place counts the words of the shelves.
-	ends [keyRoom]uint16
-	// These are for the further shelves: their keys, and the shelves before them.
-	keys, before [shelfRoom]uint16
-	mask         uint64 // of a key
-	used         int    // shelves
-	meetings     []meeting
+	shelves
+	faults [placeRoom]fault
+	// ends has, for each key, the place after its last fault.
+	ends     [keyRoom]uint16
+	links    [shelfRoom]link
+	mask     uint16 // of a key
+	used     uint16 // shelves
+	meetings []meeting
+}
+
+// A link gives the key of a shelf that is not the first of its bucket, and the shelf before it.
+type link struct{ key, before uint16 }
+
+// bare is a shelf of no bucket. It holds only noFault.
+const bare = shelfRoom - 1
+
+func newBuckets() *buckets {
+	t := new(buckets)
+	t.faults[bare*shelfWords] = noFault
+	return t
 }
 
 // reset empties the buckets, and makes as many as suit so many faults, with keys of at most some bits.
 func (t *buckets) reset(faults, mostBits int) {
 	t.used = 1 << min(mostBits, bits.Len(uint(faults*2/15))) // so that most fit one shelf
-	t.mask = uint64(t.used - 1)
+	t.mask = t.used - 1
 	for key := range t.ends[:t.used] {
 		t.ends[key] = uint16(key * shelfWords)
 	}
 }
 
-// put files a fault.
-func (t *buckets) put(f fault, s syndrome) {
-	end := &t.ends[s.lo&t.mask%keyRoom]
-	place := *end
-	if place&slots != 0 {
-		place = uint16(t.used * shelfWords)
-		t.keys[t.used%shelfRoom], t.before[t.used%shelfRoom] = uint16(s.lo&t.mask), *end/shelfWords
-		t.used++
+// file adds a letter on some pairs. Its syndromes are the sums of two columns, each at an offset from the pair.
+func (t *buckets) file(m *matrix, pairs []uint16, letter fault, first, second int) {
+	if kernel := active(m.wide).file; kernel != nil {
+		t.used = kernel(&t.shelves[0], &t.faults[0], &t.ends[0], &t.links[0].key, &m.lo[first], &m.lo[second], pairs, letter, t.mask, t.used)
+		return
 	}
-	on := &t.shelves[place/shelfWords%shelfRoom]
-	on.lo[place%slots], on.hi[place%slots], t.faults[place%(shelfRoom*shelfWords)], *end = s.lo, s.hi, f, place+1
+	for _, pair := range pairs {
+		s := m.column(first + int(pair)).xor(m.column(second + int(pair)))
+		key := uint16(s.lo) & t.mask % keyRoom
+		place := t.ends[key]
+		if place&slots != 0 { // the shelf is full
+			t.links[t.used] = link{key, place / shelfWords}
+			place, t.used = t.used*shelfWords, t.used+1
+		}
+		t.shelves[place%placeRoom], t.shelves[(place+slots)%placeRoom] = s.lo, s.hi
+		t.faults[place%placeRoom], t.ends[key] = letter+fault(pair), place+1
+	}
 }
 
 // last returns the last shelf of a bucket.
-func (t *buckets) last(key uint64) uint16 { return t.ends[key%keyRoom] / shelfWords }
+func (t *buckets) last(key uint16) uint16 { return t.ends[key%keyRoom] / shelfWords }
 
 // filled returns the number of faults on a shelf. Its other slots hold what earlier sets have left.
 func (t *buckets) filled(shelf uint16) int {
 	key := shelf
-	if uint64(shelf) > t.mask {
-		key = t.keys[shelf]
+	if shelf == bare {
+		return 1
+	} else if shelf > t.mask {
+		key = t.links[shelf].key
 	}
 	return min(slots, int(t.ends[key]-shelf*shelfWords))
 }
 
-// pairUp lists every two shelves whose keys have a given sum, once.
-func (t *buckets) pairUp(sum uint64) []meeting {
-	list, low := t.meetings[:0], uint16(sum&-sum)
-	for key := uint16(0); uint64(key) <= t.mask; key = (key | low + 1) &^ low { // the keys without that bit of the sum
-		list = append(list, meeting{key, key ^ uint16(sum)})
-	}
-	for shelf := uint16(t.mask + 1); int(shelf) < t.used; shelf++ {
-		other := t.last(uint64(t.keys[shelf]) ^ sum)
-		for ; uint64(other) > t.mask; other = t.before[other] {
-			if other <= shelf {
-				list = append(list, meeting{shelf, other})
-			}
+// pairUp lists every two shelves whose keys have a given sum, once. Each meeting gets the
+// bound for its number of faults.
+func (t *buckets) pairUp(sum uint16, most *[3]int32) []meeting {
+	list, mask := t.meetings[:0], t.mask
+	list = append(list, meeting{bare, bare, most[0]})
+	list = t.withBucket(list, bare, sum, most[1])
+	if two := most[2]; two >= 0 {
+		for key, low := uint16(0), sum&-sum; key <= mask; key = ((key | low) + 1) &^ low { // the keys without that bit of the sum
+			list = append(list, meeting{key, key ^ sum, two})
 		}
-		list = append(list, meeting{shelf, other})
+		for shelf := mask + 1; shelf < t.used; shelf++ {
+			list = t.withBucket(list, shelf, t.links[shelf%shelfRoom].key^sum, two)
+		}
 	}
 	t.meetings = list
 	return list
+}
+
+// withBucket adds the meetings of a shelf with those of a bucket that come no later.
+func (t *buckets) withBucket(list []meeting, shelf, key uint16, most int32) []meeting {
+	for other := t.last(key); other != key; other = t.links[other%shelfRoom].before {
+		if other <= shelf {
+			list = append(list, meeting{shelf, other, most})
+		}
+	}
+	return append(list, meeting{shelf, key, most})
 }

@@ -91,7 +91,7 @@ func (h *Hasher) Distil(t *stage.Trial, r stage.Register, failure float64) (stag
 			size, end = size+1, l.longer
 		}
 		end = min(end, first+mostInFamily)
-		f := &family{rule: h.rule(size, l.risk, l.decoding), blocks: make([]openBlock, end-first)}
+		f := newFamily(h.rule(size, l.risk, l.decoding), make([]openBlock, end-first))
 		f.rule.deal(lab, step.CutLast(lab, r, size*(end-first)), f.blocks)
 		for i := range f.blocks {
 			f.blocks[i].group = groups[(first+i)*l.groups/l.Blocks]

@@ -15,9 +15,28 @@ const (
 	shelfRoom  = 1024 // for one of each key, and three letters of MaxBlock pairs
 	slots      = 8    // of a shelf
 	shelfWords = 2 * slots
+	placeRoom  = shelfRoom * shelfWords
+
+	// The last MaxBlock columns of a matrix are never used, and stay 0.
+	zeroColumns = columnRoom - MaxBlock
 )
 
-// A matrix has syndromes for columns. Unless it is wide, their high words are 0, and the kernels leave them out.
+// kernels are the twins in assembly of [basis.eliminate] with [basis.keep], of [buckets.file] and of
+// [shelves.firstLight], or nil. They check no bounds, and may change up to 15 columns past those in use.
+type kernels struct {
+	eliminate  func(lo *uint64, used int, first, second []uint16, pairs int, entering *uint16, free *uint64, window uint64) (spares int)
+	file       func(shelves *uint64, faults *fault, ends, links *uint16, first, second *uint64, pairs []uint16, letter fault, mask, used uint16) uint16
+	firstLight func(shelves *uint64, meetings []meeting, lo, hi uint64) (index int, mask uint8)
+}
+
+func active(wide bool) *kernels {
+	if wide {
+		return &wideKernels[bitvec.ActivePath()]
+	}
+	return &narrowKernels[bitvec.ActivePath()]
+}
+
+// A matrix has syndromes for columns. Unless it is wide, their high words mean nothing.
 type matrix struct {
 	lo, hi [columnRoom]uint64
 	used   int
@@ -25,7 +44,10 @@ type matrix struct {
 }
 
 func (m *matrix) column(i int) syndrome {
-	return syndrome{m.lo[uint(i)%columnRoom], m.hi[uint(i)%columnRoom]}
+	if m.wide {
+		return syndrome{m.lo[uint(i)%columnRoom], m.hi[uint(i)%columnRoom]}
+	}
+	return syndrome{lo: m.lo[uint(i)%columnRoom]}
 }
 
 func (m *matrix) set(i int, s syndrome) { m.lo[i], m.hi[i] = s.lo, s.hi }
@@ -34,31 +56,15 @@ func (m *matrix) set(i int, s syndrome) { m.lo[i], m.hi[i] = s.lo, s.hi }
 type operation struct{ row, others syndrome }
 
 func (o *operation) apply(column syndrome) syndrome {
-	set := column.lo&o.row.lo | column.hi&o.row.hi
-	return column.xor(o.others.times((set | -set) >> 63))
+	set := column.and(o.row)
+	return column.xor(o.others.times(nonzero(set.lo | set.hi)))
 }
 
 // operations are as many as one pass over a matrix applies.
 type operations [4]operation
 
-// apply applies operations in turn. It may change up to 15 columns past those in use.
+// apply applies operations in turn. It looks up their sum by the four rows that they read, as in the method of four Russians.
 func (m *matrix) apply(ops *operations) {
-	switch path := bitvec.ActivePath(); {
-	case path == bitvec.AVX512 && m.wide:
-		applyWideAVX512(&m.lo[0], &m.hi[0], m.used, &ops[0].row.lo)
-	case path == bitvec.AVX512:
-		applyAVX512(&m.lo[0], m.used, &ops[0].row.lo)
-	case path == bitvec.AVX2 && m.wide:
-		applyWideAVX2(&m.lo[0], &m.hi[0], m.used, &ops[0].row.lo)
-	case path == bitvec.AVX2:
-		applyAVX2(&m.lo[0], m.used, &ops[0].row.lo)
-	default:
-		m.applyGo(ops)
-	}
-}
-
-// applyGo looks up the sum of the operations by the four rows that they read, as in the method of four Russians.
-func (m *matrix) applyGo(ops *operations) {
 	var sums [16]syndrome
 	var rows [len(ops)]uint
 	var seen syndrome
@@ -93,44 +99,43 @@ func (m *matrix) applyGo(ops *operations) {
 	}
 }
 
-// A shelf holds the syndromes of some faults.
-type shelf struct{ lo, hi [slots]uint64 }
+// shelves hold the syndromes of faults. Each has the low words of its slots, and then the high
+// ones. A fault's place is that of its low word.
+type shelves [placeRoom]uint64
 
-func (s *shelf) at(slot int) syndrome { return syndrome{s.lo[slot], s.hi[slot]} }
-
-// A meeting names two shelves.
-type meeting struct{ a, b uint16 }
-
-// firstLight returns the first meeting at which a syndrome of each shelf and the target add up to at
-// most so many bits, and a mask of the slots of shelf a that do. If there is none, it returns the number
-// of meetings. Unless they are wide, it leaves out the high words.
-func firstLight(shelves *[shelfRoom]shelf, meetings []meeting, target syndrome, most int, wide bool) (index int, mask uint8) {
-	if bitvec.ActivePath() == bitvec.AVX512 {
-		if wide {
-			return firstLightWideAVX512(&shelves[0].lo[0], meetings, target.lo, target.hi, most)
-		}
-		return firstLightAVX512(&shelves[0].lo[0], meetings, target.lo, most)
+func (s *shelves) at(place uint, wide bool) syndrome {
+	if wide {
+		return syndrome{s[place%placeRoom], s[(place+slots)%placeRoom]}
 	}
-	if bitvec.ActivePath() == bitvec.AVX2 {
-		if wide {
-			return firstLightWideAVX2(&shelves[0].lo[0], meetings, target.lo, target.hi, most)
-		}
-		return firstLightAVX2(&shelves[0].lo[0], meetings, target.lo, most)
+	return syndrome{lo: s[place%placeRoom]}
+}
+
+// A meeting of two shelves is light if a syndrome of each and a target add up to at most so many bits.
+type meeting struct {
+	a, b uint16
+	most int32
+}
+
+// firstLight returns the first meeting that is light, and a mask of the slots of its
+// shelf a that make it so. If there is none, it returns the number of meetings.
+func (s *shelves) firstLight(meetings []meeting, target syndrome, wide bool) (index int, mask uint8) {
+	if kernel := active(wide).firstLight; kernel != nil {
+		return kernel(&s[0], meetings, target.lo, target.hi)
 	}
 	for index, m := range meetings {
-		a, b := &shelves[m.a%shelfRoom], &shelves[m.b%shelfRoom]
-		for slot := range slots {
-			rest, least := target.xor(a.at(slot)), MaxChecks
+		b := (*[shelfWords]uint64)(s[m.b*shelfWords:])
+		for slot := range uint(slots) {
+			rest, least := target.xor(s.at(uint(m.a)*shelfWords+slot, wide)), MaxChecks
 			if wide {
 				for other := range slots {
-					least = min(least, rest.xor(b.at(other)).count())
+					least = min(least, rest.xor(syndrome{b[other], b[other+slots]}).count())
 				}
 			} else {
-				for _, lo := range &b.lo {
+				for _, lo := range b[:slots] {
 					least = min(least, bits.OnesCount64(rest.lo^lo))
 				}
 			}
-			if least <= most {
+			if least <= int(m.most) {
 				mask |= 1 << slot
 			}
 		}

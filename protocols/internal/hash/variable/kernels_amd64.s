@@ -16,24 +16,161 @@ DATA lowNibbles<>+16(SB)/8, $0x0f0f0f0f0f0f0f0f
 DATA lowNibbles<>+24(SB)/8, $0x0f0f0f0f0f0f0f0f
 GLOBL lowNibbles<>(SB), RODATA|NOPTR, $32
 
-// func applyAVX2(lo *uint64, columns int, ops *uint64)
-// Requires: AVX, AVX2
-TEXT ·applyAVX2(SB), NOSPLIT, $0-24
-	MOVQ         lo+0(FP), AX
-	MOVQ         columns+8(FP), CX
-	MOVQ         ops+16(FP), DX
+// func eliminateAVX2(lo *uint64, used int, first []uint16, second []uint16, pairs int, entering *uint16, free *uint64, window uint64) (spares int)
+// Requires: AVX, AVX2, BMI, CMOV, POPCNT
+TEXT ·eliminateAVX2(SB), NOSPLIT, $72-104
+	MOVQ  lo+0(FP), AX
+	MOVQ  entering+72(FP), CX
+	MOVQ  free+80(FP), DX
+	MOVQ  (DX), DX
+	XORL  BX, BX
+	MOVQ  first_base+16(FP), SI
+	MOVQ  first_len+24(FP), DI
+	TESTQ DI, DI
+	JZ    first_done
+
+first_pair:
+	MOVWQZX (SI), R8
+	MOVW    R8, (CX)(BX*2)
+	MOVQ    (AX)(R8*8), R8
+	POPCNTQ R8, R9
+	CMPQ    R9, $0x02
+	SBBQ    R9, R9
+	ANDQ    R9, R8
+	ANDQ    DX, R8
+	XORQ    R8, DX
+	CMPQ    R8, $0x01
+	ADCQ    $0x00, BX
+	ADDQ    $0x02, SI
+	DECQ    DI
+	JNZ     first_pair
+
+first_done:
+	MOVQ  second_base+40(FP), SI
+	MOVQ  second_len+48(FP), DI
+	TESTQ DI, DI
+	JZ    second_done
+
+second_pair:
+	MOVWQZX (SI), R8
+	ADDQ    pairs+64(FP), R8
+	MOVW    R8, (CX)(BX*2)
+	MOVQ    (AX)(R8*8), R8
+	POPCNTQ R8, R9
+	CMPQ    R9, $0x02
+	SBBQ    R9, R9
+	ANDQ    R9, R8
+	ANDQ    DX, R8
+	XORQ    R8, DX
+	CMPQ    R8, $0x01
+	ADCQ    $0x00, BX
+	ADDQ    $0x02, SI
+	DECQ    DI
+	JNZ     second_pair
+
+second_done:
+	LEAQ (CX)(BX*2), BX
+	MOVQ $0x00000000, 64(SP)
+
+operation0:
+	CMPQ    CX, BX
+	JAE     clear0
+	MOVWQZX (CX), SI
+	MOVQ    (AX)(SI*8), SI
+	MOVQ    SI, DI
+	ANDQ    DX, DI
+	BLSIQ   DI, DI
+	JZ      nopivot0
+	XORQ    DI, DX
+	MOVQ    DI, (SP)
+	XORQ    SI, DI
+	MOVQ    DI, 8(SP)
+	ADDQ    $0x02, CX
+
+operation1:
+	CMPQ    CX, BX
+	JAE     clear1
+	MOVWQZX (CX), SI
+	MOVQ    (AX)(SI*8), SI
+	MOVQ    SI, DI
+	XORQ    8(SP), DI
+	TESTQ   SI, (SP)
+	CMOVQNE DI, SI
+	MOVQ    SI, DI
+	ANDQ    DX, DI
+	BLSIQ   DI, DI
+	JZ      nopivot1
+	XORQ    DI, DX
+	MOVQ    DI, 16(SP)
+	XORQ    SI, DI
+	MOVQ    DI, 24(SP)
+	ADDQ    $0x02, CX
+
+operation2:
+	CMPQ    CX, BX
+	JAE     clear2
+	MOVWQZX (CX), SI
+	MOVQ    (AX)(SI*8), SI
+	MOVQ    SI, DI
+	XORQ    8(SP), DI
+	TESTQ   SI, (SP)
+	CMOVQNE DI, SI
+	MOVQ    SI, DI
+	XORQ    24(SP), DI
+	TESTQ   SI, 16(SP)
+	CMOVQNE DI, SI
+	MOVQ    SI, DI
+	ANDQ    DX, DI
+	BLSIQ   DI, DI
+	JZ      nopivot2
+	XORQ    DI, DX
+	MOVQ    DI, 32(SP)
+	XORQ    SI, DI
+	MOVQ    DI, 40(SP)
+	ADDQ    $0x02, CX
+
+operation3:
+	CMPQ    CX, BX
+	JAE     clear3
+	MOVWQZX (CX), SI
+	MOVQ    (AX)(SI*8), SI
+	MOVQ    SI, DI
+	XORQ    8(SP), DI
+	TESTQ   SI, (SP)
+	CMOVQNE DI, SI
+	MOVQ    SI, DI
+	XORQ    24(SP), DI
+	TESTQ   SI, 16(SP)
+	CMOVQNE DI, SI
+	MOVQ    SI, DI
+	XORQ    40(SP), DI
+	TESTQ   SI, 32(SP)
+	CMOVQNE DI, SI
+	MOVQ    SI, DI
+	ANDQ    DX, DI
+	BLSIQ   DI, DI
+	JZ      nopivot3
+	XORQ    DI, DX
+	MOVQ    DI, 48(SP)
+	XORQ    SI, DI
+	MOVQ    DI, 56(SP)
+	ADDQ    $0x02, CX
+
+operation4:
+	MOVQ         AX, SI
+	MOVQ         used+8(FP), DI
 	VPXOR        Y0, Y0, Y0
-	VPBROADCASTQ (DX), Y1
-	VPBROADCASTQ 16(DX), Y2
-	VPBROADCASTQ 32(DX), Y3
-	VPBROADCASTQ 48(DX), Y4
-	VPBROADCASTQ 64(DX), Y5
-	VPBROADCASTQ 80(DX), Y6
-	VPBROADCASTQ 96(DX), Y7
-	VPBROADCASTQ 112(DX), Y8
+	VPBROADCASTQ (SP), Y1
+	VPBROADCASTQ 8(SP), Y2
+	VPBROADCASTQ 16(SP), Y3
+	VPBROADCASTQ 24(SP), Y4
+	VPBROADCASTQ 32(SP), Y5
+	VPBROADCASTQ 40(SP), Y6
+	VPBROADCASTQ 48(SP), Y7
+	VPBROADCASTQ 56(SP), Y8
 
 columns:
-	VMOVDQU  (AX), Y9
+	VMOVDQU  (SI), Y9
 	VPAND    Y1, Y9, Y10
 	VPCMPEQQ Y0, Y10, Y10
 	VPANDN   Y2, Y10, Y10
@@ -50,30 +187,256 @@ columns:
 	VPCMPEQQ Y0, Y10, Y10
 	VPANDN   Y8, Y10, Y10
 	VPXOR    Y10, Y9, Y9
-	VMOVDQU  Y9, (AX)
-	ADDQ     $0x00000020, AX
-	SUBQ     $0x00000004, CX
+	VMOVDQU  Y9, (SI)
+	ADDQ     $0x00000020, SI
+	SUBQ     $0x00000004, DI
 	JG       columns
+	JMP      operation0
+
+nopivot0:
+	TESTQ SI, window+88(FP)
+	JZ    spare0
+	BLSIQ SI, SI
+	MOVQ  SI, (SP)
+	BLSIQ DX, SI
+	MOVQ  SI, 8(SP)
+	JMP   operation1
+
+spare0:
+	MOVWQZX (CX), SI
+	MOVQ    entering+72(FP), DI
+	MOVQ    64(SP), R8
+	MOVW    SI, (DI)(R8*2)
+	INCQ    64(SP)
+	ADDQ    $0x02, CX
+	JMP     operation0
+
+nopivot1:
+	TESTQ SI, window+88(FP)
+	JZ    spare1
+	BLSIQ SI, SI
+	MOVQ  SI, 16(SP)
+	BLSIQ DX, SI
+	MOVQ  SI, 24(SP)
+	JMP   operation2
+
+spare1:
+	MOVWQZX (CX), SI
+	MOVQ    entering+72(FP), DI
+	MOVQ    64(SP), R8
+	MOVW    SI, (DI)(R8*2)
+	INCQ    64(SP)
+	ADDQ    $0x02, CX
+	JMP     operation1
+
+nopivot2:
+	TESTQ SI, window+88(FP)
+	JZ    spare2
+	BLSIQ SI, SI
+	MOVQ  SI, 32(SP)
+	BLSIQ DX, SI
+	MOVQ  SI, 40(SP)
+	JMP   operation3
+
+spare2:
+	MOVWQZX (CX), SI
+	MOVQ    entering+72(FP), DI
+	MOVQ    64(SP), R8
+	MOVW    SI, (DI)(R8*2)
+	INCQ    64(SP)
+	ADDQ    $0x02, CX
+	JMP     operation2
+
+nopivot3:
+	TESTQ SI, window+88(FP)
+	JZ    spare3
+	BLSIQ SI, SI
+	MOVQ  SI, 48(SP)
+	BLSIQ DX, SI
+	MOVQ  SI, 56(SP)
+	JMP   operation4
+
+spare3:
+	MOVWQZX (CX), SI
+	MOVQ    entering+72(FP), DI
+	MOVQ    64(SP), R8
+	MOVW    SI, (DI)(R8*2)
+	INCQ    64(SP)
+	ADDQ    $0x02, CX
+	JMP     operation3
+
+clear1:
+	MOVQ $0x00000000, 16(SP)
+
+clear2:
+	MOVQ $0x00000000, 32(SP)
+
+clear3:
+	MOVQ $0x00000000, 48(SP)
+	JMP  operation4
+
+clear0:
+	MOVQ free+80(FP), AX
+	MOVQ DX, (AX)
+	MOVQ 64(SP), AX
+	MOVQ AX, spares+96(FP)
 	VZEROUPPER
 	RET
 
-// func applyAVX512(lo *uint64, columns int, ops *uint64)
-// Requires: AVX, AVX512F
-TEXT ·applyAVX512(SB), NOSPLIT, $0-24
-	MOVQ         lo+0(FP), AX
-	MOVQ         columns+8(FP), CX
-	MOVQ         ops+16(FP), DX
-	VPBROADCASTQ (DX), Z0
-	VPBROADCASTQ 16(DX), Z1
-	VPBROADCASTQ 32(DX), Z2
-	VPBROADCASTQ 48(DX), Z3
-	VPBROADCASTQ 64(DX), Z4
-	VPBROADCASTQ 80(DX), Z5
-	VPBROADCASTQ 96(DX), Z6
-	VPBROADCASTQ 112(DX), Z7
+// func eliminateAVX512(lo *uint64, used int, first []uint16, second []uint16, pairs int, entering *uint16, free *uint64, window uint64) (spares int)
+// Requires: AVX, AVX512F, BMI, CMOV, POPCNT
+TEXT ·eliminateAVX512(SB), NOSPLIT, $72-104
+	MOVQ  lo+0(FP), AX
+	MOVQ  entering+72(FP), CX
+	MOVQ  free+80(FP), DX
+	MOVQ  (DX), DX
+	XORL  BX, BX
+	MOVQ  first_base+16(FP), SI
+	MOVQ  first_len+24(FP), DI
+	TESTQ DI, DI
+	JZ    first_done
+
+first_pair:
+	MOVWQZX (SI), R8
+	MOVW    R8, (CX)(BX*2)
+	MOVQ    (AX)(R8*8), R8
+	POPCNTQ R8, R9
+	CMPQ    R9, $0x02
+	SBBQ    R9, R9
+	ANDQ    R9, R8
+	ANDQ    DX, R8
+	XORQ    R8, DX
+	CMPQ    R8, $0x01
+	ADCQ    $0x00, BX
+	ADDQ    $0x02, SI
+	DECQ    DI
+	JNZ     first_pair
+
+first_done:
+	MOVQ  second_base+40(FP), SI
+	MOVQ  second_len+48(FP), DI
+	TESTQ DI, DI
+	JZ    second_done
+
+second_pair:
+	MOVWQZX (SI), R8
+	ADDQ    pairs+64(FP), R8
+	MOVW    R8, (CX)(BX*2)
+	MOVQ    (AX)(R8*8), R8
+	POPCNTQ R8, R9
+	CMPQ    R9, $0x02
+	SBBQ    R9, R9
+	ANDQ    R9, R8
+	ANDQ    DX, R8
+	XORQ    R8, DX
+	CMPQ    R8, $0x01
+	ADCQ    $0x00, BX
+	ADDQ    $0x02, SI
+	DECQ    DI
+	JNZ     second_pair
+
+second_done:
+	LEAQ (CX)(BX*2), BX
+	MOVQ $0x00000000, 64(SP)
+
+operation0:
+	CMPQ    CX, BX
+	JAE     clear0
+	MOVWQZX (CX), SI
+	MOVQ    (AX)(SI*8), SI
+	MOVQ    SI, DI
+	ANDQ    DX, DI
+	BLSIQ   DI, DI
+	JZ      nopivot0
+	XORQ    DI, DX
+	MOVQ    DI, (SP)
+	XORQ    SI, DI
+	MOVQ    DI, 8(SP)
+	ADDQ    $0x02, CX
+
+operation1:
+	CMPQ    CX, BX
+	JAE     clear1
+	MOVWQZX (CX), SI
+	MOVQ    (AX)(SI*8), SI
+	MOVQ    SI, DI
+	XORQ    8(SP), DI
+	TESTQ   SI, (SP)
+	CMOVQNE DI, SI
+	MOVQ    SI, DI
+	ANDQ    DX, DI
+	BLSIQ   DI, DI
+	JZ      nopivot1
+	XORQ    DI, DX
+	MOVQ    DI, 16(SP)
+	XORQ    SI, DI
+	MOVQ    DI, 24(SP)
+	ADDQ    $0x02, CX
+
+operation2:
+	CMPQ    CX, BX
+	JAE     clear2
+	MOVWQZX (CX), SI
+	MOVQ    (AX)(SI*8), SI
+	MOVQ    SI, DI
+	XORQ    8(SP), DI
+	TESTQ   SI, (SP)
+	CMOVQNE DI, SI
+	MOVQ    SI, DI
+	XORQ    24(SP), DI
+	TESTQ   SI, 16(SP)
+	CMOVQNE DI, SI
+	MOVQ    SI, DI
+	ANDQ    DX, DI
+	BLSIQ   DI, DI
+	JZ      nopivot2
+	XORQ    DI, DX
+	MOVQ    DI, 32(SP)
+	XORQ    SI, DI
+	MOVQ    DI, 40(SP)
+	ADDQ    $0x02, CX
+
+operation3:
+	CMPQ    CX, BX
+	JAE     clear3
+	MOVWQZX (CX), SI
+	MOVQ    (AX)(SI*8), SI
+	MOVQ    SI, DI
+	XORQ    8(SP), DI
+	TESTQ   SI, (SP)
+	CMOVQNE DI, SI
+	MOVQ    SI, DI
+	XORQ    24(SP), DI
+	TESTQ   SI, 16(SP)
+	CMOVQNE DI, SI
+	MOVQ    SI, DI
+	XORQ    40(SP), DI
+	TESTQ   SI, 32(SP)
+	CMOVQNE DI, SI
+	MOVQ    SI, DI
+	ANDQ    DX, DI
+	BLSIQ   DI, DI
+	JZ      nopivot3
+	XORQ    DI, DX
+	MOVQ    DI, 48(SP)
+	XORQ    SI, DI
+	MOVQ    DI, 56(SP)
+	ADDQ    $0x02, CX
+
+operation4:
+	MOVQ         AX, SI
+	MOVQ         used+8(FP), DI
+	VPBROADCASTQ (SP), Z0
+	VPBROADCASTQ 8(SP), Z1
+	VPBROADCASTQ 16(SP), Z2
+	VPBROADCASTQ 24(SP), Z3
+	VPBROADCASTQ 32(SP), Z4
+	VPBROADCASTQ 40(SP), Z5
+	VPBROADCASTQ 48(SP), Z6
+	VPBROADCASTQ 56(SP), Z7
 
 columns:
-	VMOVDQU64 (AX), Z8
+	VMOVDQU64 (SI), Z8
 	VPTESTMQ  Z0, Z8, K1
 	VPXORQ    Z1, Z8, K1, Z8
 	VPTESTMQ  Z2, Z8, K1
@@ -82,8 +445,8 @@ columns:
 	VPXORQ    Z5, Z8, K1, Z8
 	VPTESTMQ  Z6, Z8, K1
 	VPXORQ    Z7, Z8, K1, Z8
-	VMOVDQU64 Z8, (AX)
-	VMOVDQU64 64(AX), Z8
+	VMOVDQU64 Z8, (SI)
+	VMOVDQU64 64(SI), Z8
 	VPTESTMQ  Z0, Z8, K1
 	VPXORQ    Z1, Z8, K1, Z8
 	VPTESTMQ  Z2, Z8, K1
@@ -92,14 +455,150 @@ columns:
 	VPXORQ    Z5, Z8, K1, Z8
 	VPTESTMQ  Z6, Z8, K1
 	VPXORQ    Z7, Z8, K1, Z8
-	VMOVDQU64 Z8, 64(AX)
-	ADDQ      $0x00000080, AX
-	SUBQ      $0x00000010, CX
+	VMOVDQU64 Z8, 64(SI)
+	ADDQ      $0x00000080, SI
+	SUBQ      $0x00000010, DI
 	JG        columns
+	JMP       operation0
+
+nopivot0:
+	TESTQ SI, window+88(FP)
+	JZ    spare0
+	BLSIQ SI, SI
+	MOVQ  SI, (SP)
+	BLSIQ DX, SI
+	MOVQ  SI, 8(SP)
+	JMP   operation1
+
+spare0:
+	MOVWQZX (CX), SI
+	MOVQ    entering+72(FP), DI
+	MOVQ    64(SP), R8
+	MOVW    SI, (DI)(R8*2)
+	INCQ    64(SP)
+	ADDQ    $0x02, CX
+	JMP     operation0
+
+nopivot1:
+	TESTQ SI, window+88(FP)
+	JZ    spare1
+	BLSIQ SI, SI
+	MOVQ  SI, 16(SP)
+	BLSIQ DX, SI
+	MOVQ  SI, 24(SP)
+	JMP   operation2
+
+spare1:
+	MOVWQZX (CX), SI
+	MOVQ    entering+72(FP), DI
+	MOVQ    64(SP), R8
+	MOVW    SI, (DI)(R8*2)
+	INCQ    64(SP)
+	ADDQ    $0x02, CX
+	JMP     operation1
+
+nopivot2:
+	TESTQ SI, window+88(FP)
+	JZ    spare2
+	BLSIQ SI, SI
+	MOVQ  SI, 32(SP)
+	BLSIQ DX, SI
+	MOVQ  SI, 40(SP)
+	JMP   operation3
+
+spare2:
+	MOVWQZX (CX), SI
+	MOVQ    entering+72(FP), DI
+	MOVQ    64(SP), R8
+	MOVW    SI, (DI)(R8*2)
+	INCQ    64(SP)
+	ADDQ    $0x02, CX
+	JMP     operation2
+
+nopivot3:
+	TESTQ SI, window+88(FP)
+	JZ    spare3
+	BLSIQ SI, SI
+	MOVQ  SI, 48(SP)
+	BLSIQ DX, SI
+	MOVQ  SI, 56(SP)
+	JMP   operation4
+
+spare3:
+	MOVWQZX (CX), SI
+	MOVQ    entering+72(FP), DI
+	MOVQ    64(SP), R8
+	MOVW    SI, (DI)(R8*2)
+	INCQ    64(SP)
+	ADDQ    $0x02, CX
+	JMP     operation3
+
+clear1:
+	MOVQ $0x00000000, 16(SP)
+
+clear2:
+	MOVQ $0x00000000, 32(SP)
+
+clear3:
+	MOVQ $0x00000000, 48(SP)
+	JMP  operation4
+
+clear0:
+	MOVQ free+80(FP), AX
+	MOVQ DX, (AX)
+	MOVQ 64(SP), AX
+	MOVQ AX, spares+96(FP)
 	VZEROUPPER
 	RET
 
-// func firstLightAVX2(shelves *uint64, meetings []uint32, lo uint64, most int) (index int, mask uint8)
+// func fileAMD64(shelves *uint64, faults *uint16, ends *uint16, links *uint16, first *uint64, second *uint64, pairs []uint16, letter uint16, mask uint16, used uint16) uint16
+TEXT ·fileAMD64(SB), NOSPLIT, $0-82
+	MOVQ    shelves+0(FP), AX
+	MOVQ    faults+8(FP), CX
+	MOVQ    ends+16(FP), DX
+	MOVQ    first+32(FP), BX
+	MOVQ    second+40(FP), SI
+	MOVQ    pairs_base+48(FP), DI
+	MOVQ    pairs_len+56(FP), R8
+	MOVWQZX used+76(FP), R9
+	MOVWQZX mask+74(FP), R10
+	TESTQ   R8, R8
+	JZ      done
+
+pair:
+	MOVWQZX (DI), R11
+	MOVQ    (BX)(R11*8), R14
+	XORQ    (SI)(R11*8), R14
+	MOVQ    R14, R12
+	ANDQ    R10, R12
+	MOVWQZX (DX)(R12*2), R13
+	TESTB   $0x08, R13
+	JNZ     full
+
+put:
+	INCQ R13
+	MOVW R13, (DX)(R12*2)
+	MOVQ R14, -8(AX)(R13*8)
+	ADDW letter+72(FP), R11
+	MOVW R11, -2(CX)(R13*2)
+	ADDQ $0x02, DI
+	DECQ R8
+	JNZ  pair
+
+done:
+	MOVW R9, ret+80(FP)
+	RET
+
+full:
+	MOVQ   links+24(FP), R15
+	SHRQ   $0x04, R13
+	MOVW   R12, (R15)(R9*4)
+	MOVW   R13, 2(R15)(R9*4)
+	IMUL3Q $0x10, R9, R13
+	INCQ   R9
+	JMP    put
+
+// func firstLightAVX2(shelves *uint64, meetings []uint64, lo uint64, hi uint64) (index int, mask uint8)
 // Requires: AVX, AVX2
 TEXT ·firstLightAVX2(SB), NOSPLIT, $0-57
 	VMOVDQU nibbleCounts<>+0(SB), Y0
@@ -114,10 +613,10 @@ TEXT ·firstLightAVX2(SB), NOSPLIT, $0-57
 meeting:
 	CMPQ         BX, DX
 	JAE          done
-	MOVWQZX      (CX)(BX*4), DI
+	MOVWQZX      (CX)(BX*8), DI
 	SHLQ         $0x07, DI
 	ADDQ         AX, DI
-	MOVWQZX      2(CX)(BX*4), R8
+	MOVWQZX      2(CX)(BX*8), R8
 	SHLQ         $0x07, R8
 	ADDQ         AX, R8
 	VPBROADCASTQ lo+32(FP), Y3
@@ -201,7 +700,8 @@ meeting:
 	VPADDB       Y3, Y4, Y4
 	VPSADBW      Y2, Y4, Y4
 	VPMINUD      Y5, Y4, Y4
-	VPBROADCASTQ most+40(FP), Y3
+	VPBROADCASTD 4(CX)(BX*8), Y3
+	VPSHUFD      $0xa0, Y4, Y4
 	VPCMPGTQ     Y3, Y4, Y3
 	VMOVMSKPD    Y3, R9
 	XORL         $0x0f, R9
@@ -288,7 +788,8 @@ meeting:
 	VPADDB       Y3, Y4, Y4
 	VPSADBW      Y2, Y4, Y4
 	VPMINUD      Y5, Y4, Y4
-	VPBROADCASTQ most+40(FP), Y3
+	VPBROADCASTD 4(CX)(BX*8), Y3
+	VPSHUFD      $0xa0, Y4, Y4
 	VPCMPGTQ     Y3, Y4, Y3
 	VMOVMSKPD    Y3, DI
 	XORL         $0x0f, DI
@@ -305,11 +806,10 @@ done:
 	VZEROUPPER
 	RET
 
-// func firstLightAVX512(shelves *uint64, meetings []uint32, lo uint64, most int) (index int, mask uint8)
+// func firstLightAVX512(shelves *uint64, meetings []uint64, lo uint64, hi uint64) (index int, mask uint8)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VPOPCNTDQ
 TEXT ·firstLightAVX512(SB), NOSPLIT, $0-57
 	VPBROADCASTQ lo+32(FP), Z0
-	VPBROADCASTQ most+40(FP), Z1
 	MOVQ         shelves+0(FP), AX
 	MOVQ         meetings_base+8(FP), CX
 	MOVQ         meetings_len+16(FP), DX
@@ -317,44 +817,46 @@ TEXT ·firstLightAVX512(SB), NOSPLIT, $0-57
 	XORL         SI, SI
 
 meeting:
-	CMPQ        BX, DX
-	JAE         done
-	MOVWQZX     (CX)(BX*4), SI
-	SHLQ        $0x07, SI
-	ADDQ        AX, SI
-	MOVWQZX     2(CX)(BX*4), DI
-	SHLQ        $0x07, DI
-	ADDQ        AX, DI
-	VPXORQ      (SI), Z0, Z2
-	VPXORQ.BCST (DI), Z2, Z3
-	VPOPCNTQ    Z3, Z3
-	VPXORQ.BCST 8(DI), Z2, Z4
-	VPOPCNTQ    Z4, Z4
-	VPXORQ.BCST 16(DI), Z2, Z5
-	VPOPCNTQ    Z5, Z5
-	VPXORQ.BCST 24(DI), Z2, Z6
-	VPOPCNTQ    Z6, Z6
-	VPXORQ.BCST 32(DI), Z2, Z7
-	VPOPCNTQ    Z7, Z7
-	VPXORQ.BCST 40(DI), Z2, Z8
-	VPOPCNTQ    Z8, Z8
-	VPXORQ.BCST 48(DI), Z2, Z9
-	VPOPCNTQ    Z9, Z9
-	VPXORQ.BCST 56(DI), Z2, Z2
-	VPOPCNTQ    Z2, Z2
-	VPMINUD     Z3, Z4, Z3
-	VPMINUD     Z5, Z6, Z4
-	VPMINUD     Z7, Z8, Z5
-	VPMINUD     Z9, Z2, Z2
-	VPMINUD     Z3, Z4, Z3
-	VPMINUD     Z5, Z2, Z2
-	VPMINUD     Z3, Z2, Z2
-	VPCMPQ      $0x02, Z1, Z2, K1
-	KMOVB       K1, SI
-	TESTL       SI, SI
-	JNZ         done
-	INCQ        BX
-	JMP         meeting
+	CMPQ         BX, DX
+	JAE          done
+	MOVWQZX      (CX)(BX*8), SI
+	SHLQ         $0x07, SI
+	ADDQ         AX, SI
+	MOVWQZX      2(CX)(BX*8), DI
+	SHLQ         $0x07, DI
+	ADDQ         AX, DI
+	VPXORQ       (SI), Z0, Z1
+	VPXORQ.BCST  (DI), Z1, Z2
+	VPOPCNTQ     Z2, Z2
+	VPXORQ.BCST  8(DI), Z1, Z3
+	VPOPCNTQ     Z3, Z3
+	VPXORQ.BCST  16(DI), Z1, Z4
+	VPOPCNTQ     Z4, Z4
+	VPXORQ.BCST  24(DI), Z1, Z5
+	VPOPCNTQ     Z5, Z5
+	VPXORQ.BCST  32(DI), Z1, Z6
+	VPOPCNTQ     Z6, Z6
+	VPXORQ.BCST  40(DI), Z1, Z7
+	VPOPCNTQ     Z7, Z7
+	VPXORQ.BCST  48(DI), Z1, Z8
+	VPOPCNTQ     Z8, Z8
+	VPXORQ.BCST  56(DI), Z1, Z1
+	VPOPCNTQ     Z1, Z1
+	VPMINUD      Z2, Z3, Z2
+	VPMINUD      Z4, Z5, Z3
+	VPMINUD      Z6, Z7, Z4
+	VPMINUD      Z8, Z1, Z1
+	VPMINUD      Z2, Z3, Z2
+	VPMINUD      Z4, Z1, Z1
+	VPMINUD      Z2, Z1, Z1
+	VPBROADCASTD 4(CX)(BX*8), Z2
+	VPSHUFD      $0xa0, Z1, Z1
+	VPCMPQ       $0x02, Z2, Z1, K1
+	KMOVB        K1, SI
+	TESTL        SI, SI
+	JNZ          done
+	INCQ         BX
+	JMP          meeting
 
 done:
 	MOVQ BX, index+48(FP)
@@ -362,102 +864,770 @@ done:
 	VZEROUPPER
 	RET
 
-// func applyWideAVX2(lo *uint64, hi *uint64, columns int, ops *uint64)
-// Requires: AVX, AVX2
-TEXT ·applyWideAVX2(SB), NOSPLIT, $0-32
-	MOVQ         lo+0(FP), AX
-	MOVQ         hi+8(FP), CX
-	MOVQ         columns+16(FP), DX
-	MOVQ         ops+24(FP), BX
+// func eliminateWideAVX2(lo *uint64, used int, first []uint16, second []uint16, pairs int, entering *uint16, free *uint64, window uint64) (spares int)
+// Requires: AVX, AVX2, BMI, CMOV, POPCNT
+TEXT ·eliminateWideAVX2(SB), NOSPLIT, $136-104
+	MOVQ  lo+0(FP), AX
+	MOVQ  entering+72(FP), CX
+	MOVQ  free+80(FP), DX
+	MOVQ  (DX), DX
+	MOVQ  free+80(FP), BX
+	MOVQ  8(BX), BX
+	XORL  SI, SI
+	MOVQ  first_base+16(FP), DI
+	MOVQ  first_len+24(FP), R8
+	TESTQ R8, R8
+	JZ    first_done
+
+first_pair:
+	MOVWQZX (DI), R9
+	MOVW    R9, (CX)(SI*2)
+	MOVQ    (AX)(R9*8), R10
+	MOVQ    32768(AX)(R9*8), R11
+	POPCNTQ R10, R12
+	POPCNTQ R11, R9
+	ADDQ    R9, R12
+	CMPQ    R12, $0x02
+	SBBQ    R12, R12
+	ANDQ    R12, R10
+	ANDQ    DX, R10
+	ANDQ    R12, R11
+	ANDQ    BX, R11
+	XORQ    R10, DX
+	XORQ    R11, BX
+	MOVQ    R10, R9
+	ORQ     R11, R9
+	CMPQ    R9, $0x01
+	ADCQ    $0x00, SI
+	ADDQ    $0x02, DI
+	DECQ    R8
+	JNZ     first_pair
+
+first_done:
+	MOVQ  second_base+40(FP), DI
+	MOVQ  second_len+48(FP), R8
+	TESTQ R8, R8
+	JZ    second_done
+
+second_pair:
+	MOVWQZX (DI), R9
+	ADDQ    pairs+64(FP), R9
+	MOVW    R9, (CX)(SI*2)
+	MOVQ    (AX)(R9*8), R10
+	MOVQ    32768(AX)(R9*8), R11
+	POPCNTQ R10, R12
+	POPCNTQ R11, R9
+	ADDQ    R9, R12
+	CMPQ    R12, $0x02
+	SBBQ    R12, R12
+	ANDQ    R12, R10
+	ANDQ    DX, R10
+	ANDQ    R12, R11
+	ANDQ    BX, R11
+	XORQ    R10, DX
+	XORQ    R11, BX
+	MOVQ    R10, R9
+	ORQ     R11, R9
+	CMPQ    R9, $0x01
+	ADCQ    $0x00, SI
+	ADDQ    $0x02, DI
+	DECQ    R8
+	JNZ     second_pair
+
+second_done:
+	LEAQ (CX)(SI*2), SI
+	MOVQ $0x00000000, 128(SP)
+
+operation0:
+	CMPQ    CX, SI
+	JAE     clear0
+	MOVWQZX (CX), DI
+	MOVQ    (AX)(DI*8), R8
+	MOVQ    32768(AX)(DI*8), DI
+	MOVQ    R8, R9
+	ANDQ    DX, R9
+	MOVQ    DI, R10
+	ANDQ    BX, R10
+	BLSIQ   R9, R9
+	BLSIQ   R10, R10
+	XORL    R11, R11
+	TESTQ   R9, R9
+	CMOVQNE R11, R10
+	MOVQ    R9, R11
+	ORQ     R10, R11
+	JZ      nopivot0
+	XORQ    R9, DX
+	XORQ    R10, BX
+	MOVQ    R9, (SP)
+	MOVQ    R10, 64(SP)
+	XORQ    R8, R9
+	XORQ    DI, R10
+	MOVQ    R9, 8(SP)
+	MOVQ    R10, 72(SP)
+	ADDQ    $0x02, CX
+
+operation1:
+	CMPQ    CX, SI
+	JAE     clear1
+	MOVWQZX (CX), DI
+	MOVQ    (AX)(DI*8), R8
+	MOVQ    32768(AX)(DI*8), DI
+	MOVQ    R8, R9
+	MOVQ    DI, R10
+	ANDQ    (SP), R9
+	ANDQ    64(SP), R10
+	ORQ     R10, R9
+	NEGQ    R9
+	SBBQ    R9, R9
+	MOVQ    8(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, R8
+	MOVQ    72(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, DI
+	MOVQ    R8, R9
+	ANDQ    DX, R9
+	MOVQ    DI, R10
+	ANDQ    BX, R10
+	BLSIQ   R9, R9
+	BLSIQ   R10, R10
+	XORL    R11, R11
+	TESTQ   R9, R9
+	CMOVQNE R11, R10
+	MOVQ    R9, R11
+	ORQ     R10, R11
+	JZ      nopivot1
+	XORQ    R9, DX
+	XORQ    R10, BX
+	MOVQ    R9, 16(SP)
+	MOVQ    R10, 80(SP)
+	XORQ    R8, R9
+	XORQ    DI, R10
+	MOVQ    R9, 24(SP)
+	MOVQ    R10, 88(SP)
+	ADDQ    $0x02, CX
+
+operation2:
+	CMPQ    CX, SI
+	JAE     clear2
+	MOVWQZX (CX), DI
+	MOVQ    (AX)(DI*8), R8
+	MOVQ    32768(AX)(DI*8), DI
+	MOVQ    R8, R9
+	MOVQ    DI, R10
+	ANDQ    (SP), R9
+	ANDQ    64(SP), R10
+	ORQ     R10, R9
+	NEGQ    R9
+	SBBQ    R9, R9
+	MOVQ    8(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, R8
+	MOVQ    72(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, DI
+	MOVQ    R8, R9
+	MOVQ    DI, R10
+	ANDQ    16(SP), R9
+	ANDQ    80(SP), R10
+	ORQ     R10, R9
+	NEGQ    R9
+	SBBQ    R9, R9
+	MOVQ    24(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, R8
+	MOVQ    88(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, DI
+	MOVQ    R8, R9
+	ANDQ    DX, R9
+	MOVQ    DI, R10
+	ANDQ    BX, R10
+	BLSIQ   R9, R9
+	BLSIQ   R10, R10
+	XORL    R11, R11
+	TESTQ   R9, R9
+	CMOVQNE R11, R10
+	MOVQ    R9, R11
+	ORQ     R10, R11
+	JZ      nopivot2
+	XORQ    R9, DX
+	XORQ    R10, BX
+	MOVQ    R9, 32(SP)
+	MOVQ    R10, 96(SP)
+	XORQ    R8, R9
+	XORQ    DI, R10
+	MOVQ    R9, 40(SP)
+	MOVQ    R10, 104(SP)
+	ADDQ    $0x02, CX
+
+operation3:
+	CMPQ    CX, SI
+	JAE     clear3
+	MOVWQZX (CX), DI
+	MOVQ    (AX)(DI*8), R8
+	MOVQ    32768(AX)(DI*8), DI
+	MOVQ    R8, R9
+	MOVQ    DI, R10
+	ANDQ    (SP), R9
+	ANDQ    64(SP), R10
+	ORQ     R10, R9
+	NEGQ    R9
+	SBBQ    R9, R9
+	MOVQ    8(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, R8
+	MOVQ    72(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, DI
+	MOVQ    R8, R9
+	MOVQ    DI, R10
+	ANDQ    16(SP), R9
+	ANDQ    80(SP), R10
+	ORQ     R10, R9
+	NEGQ    R9
+	SBBQ    R9, R9
+	MOVQ    24(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, R8
+	MOVQ    88(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, DI
+	MOVQ    R8, R9
+	MOVQ    DI, R10
+	ANDQ    32(SP), R9
+	ANDQ    96(SP), R10
+	ORQ     R10, R9
+	NEGQ    R9
+	SBBQ    R9, R9
+	MOVQ    40(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, R8
+	MOVQ    104(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, DI
+	MOVQ    R8, R9
+	ANDQ    DX, R9
+	MOVQ    DI, R10
+	ANDQ    BX, R10
+	BLSIQ   R9, R9
+	BLSIQ   R10, R10
+	XORL    R11, R11
+	TESTQ   R9, R9
+	CMOVQNE R11, R10
+	MOVQ    R9, R11
+	ORQ     R10, R11
+	JZ      nopivot3
+	XORQ    R9, DX
+	XORQ    R10, BX
+	MOVQ    R9, 48(SP)
+	MOVQ    R10, 112(SP)
+	XORQ    R8, R9
+	XORQ    DI, R10
+	MOVQ    R9, 56(SP)
+	MOVQ    R10, 120(SP)
+	ADDQ    $0x02, CX
+
+operation4:
+	MOVQ         AX, DI
+	MOVQ         used+8(FP), R8
 	VPXOR        Y0, Y0, Y0
-	VPBROADCASTQ (BX), Y1
-	VPBROADCASTQ 16(BX), Y2
-	VPBROADCASTQ 32(BX), Y3
-	VPBROADCASTQ 48(BX), Y4
-	VPBROADCASTQ 64(BX), Y5
-	VPBROADCASTQ 80(BX), Y6
-	VPBROADCASTQ 96(BX), Y7
-	VPBROADCASTQ 112(BX), Y8
+	VPBROADCASTQ (SP), Y1
+	VPBROADCASTQ 8(SP), Y2
+	VPBROADCASTQ 16(SP), Y3
+	VPBROADCASTQ 24(SP), Y4
+	VPBROADCASTQ 32(SP), Y5
+	VPBROADCASTQ 40(SP), Y6
+	VPBROADCASTQ 48(SP), Y7
+	VPBROADCASTQ 56(SP), Y8
 
 columns:
-	VMOVDQU      (AX), Y9
-	VMOVDQU      (CX), Y10
+	VMOVDQU      (DI), Y9
+	VMOVDQU      32768(DI), Y10
 	VPAND        Y1, Y9, Y11
-	VPBROADCASTQ 8(BX), Y12
+	VPBROADCASTQ 64(SP), Y12
 	VPAND        Y12, Y10, Y12
 	VPOR         Y12, Y11, Y11
 	VPCMPEQQ     Y0, Y11, Y11
 	VPANDN       Y2, Y11, Y12
 	VPXOR        Y12, Y9, Y9
-	VPBROADCASTQ 24(BX), Y12
+	VPBROADCASTQ 72(SP), Y12
 	VPANDN       Y12, Y11, Y11
 	VPXOR        Y11, Y10, Y10
 	VPAND        Y3, Y9, Y11
-	VPBROADCASTQ 40(BX), Y12
+	VPBROADCASTQ 80(SP), Y12
 	VPAND        Y12, Y10, Y12
 	VPOR         Y12, Y11, Y11
 	VPCMPEQQ     Y0, Y11, Y11
 	VPANDN       Y4, Y11, Y12
 	VPXOR        Y12, Y9, Y9
-	VPBROADCASTQ 56(BX), Y12
+	VPBROADCASTQ 88(SP), Y12
 	VPANDN       Y12, Y11, Y11
 	VPXOR        Y11, Y10, Y10
 	VPAND        Y5, Y9, Y11
-	VPBROADCASTQ 72(BX), Y12
+	VPBROADCASTQ 96(SP), Y12
 	VPAND        Y12, Y10, Y12
 	VPOR         Y12, Y11, Y11
 	VPCMPEQQ     Y0, Y11, Y11
 	VPANDN       Y6, Y11, Y12
 	VPXOR        Y12, Y9, Y9
-	VPBROADCASTQ 88(BX), Y12
+	VPBROADCASTQ 104(SP), Y12
 	VPANDN       Y12, Y11, Y11
 	VPXOR        Y11, Y10, Y10
 	VPAND        Y7, Y9, Y11
-	VPBROADCASTQ 104(BX), Y12
+	VPBROADCASTQ 112(SP), Y12
 	VPAND        Y12, Y10, Y12
 	VPOR         Y12, Y11, Y11
 	VPCMPEQQ     Y0, Y11, Y11
 	VPANDN       Y8, Y11, Y12
 	VPXOR        Y12, Y9, Y9
-	VPBROADCASTQ 120(BX), Y12
+	VPBROADCASTQ 120(SP), Y12
 	VPANDN       Y12, Y11, Y11
 	VPXOR        Y11, Y10, Y10
-	VMOVDQU      Y9, (AX)
-	VMOVDQU      Y10, (CX)
-	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, CX
-	SUBQ         $0x00000004, DX
+	VMOVDQU      Y9, (DI)
+	VMOVDQU      Y10, 32768(DI)
+	ADDQ         $0x00000020, DI
+	SUBQ         $0x00000004, R8
 	JG           columns
+	JMP          operation0
+
+nopivot0:
+	TESTQ   R8, window+88(FP)
+	JZ      spare0
+	BLSIQ   R8, R8
+	BLSIQ   DI, DI
+	XORL    R9, R9
+	TESTQ   R8, R8
+	CMOVQNE R9, DI
+	MOVQ    R8, R9
+	ORQ     DI, R9
+	MOVQ    R8, (SP)
+	MOVQ    DI, 64(SP)
+	BLSIQ   DX, DI
+	BLSIQ   BX, R8
+	XORL    R9, R9
+	TESTQ   DI, DI
+	CMOVQNE R9, R8
+	MOVQ    DI, R9
+	ORQ     R8, R9
+	MOVQ    DI, 8(SP)
+	MOVQ    R8, 72(SP)
+	JMP     operation1
+
+spare0:
+	MOVWQZX (CX), DI
+	MOVQ    entering+72(FP), R8
+	MOVQ    128(SP), R9
+	MOVW    DI, (R8)(R9*2)
+	INCQ    128(SP)
+	ADDQ    $0x02, CX
+	JMP     operation0
+
+nopivot1:
+	TESTQ   R8, window+88(FP)
+	JZ      spare1
+	BLSIQ   R8, R8
+	BLSIQ   DI, DI
+	XORL    R9, R9
+	TESTQ   R8, R8
+	CMOVQNE R9, DI
+	MOVQ    R8, R9
+	ORQ     DI, R9
+	MOVQ    R8, 16(SP)
+	MOVQ    DI, 80(SP)
+	BLSIQ   DX, DI
+	BLSIQ   BX, R8
+	XORL    R9, R9
+	TESTQ   DI, DI
+	CMOVQNE R9, R8
+	MOVQ    DI, R9
+	ORQ     R8, R9
+	MOVQ    DI, 24(SP)
+	MOVQ    R8, 88(SP)
+	JMP     operation2
+
+spare1:
+	MOVWQZX (CX), DI
+	MOVQ    entering+72(FP), R8
+	MOVQ    128(SP), R9
+	MOVW    DI, (R8)(R9*2)
+	INCQ    128(SP)
+	ADDQ    $0x02, CX
+	JMP     operation1
+
+nopivot2:
+	TESTQ   R8, window+88(FP)
+	JZ      spare2
+	BLSIQ   R8, R8
+	BLSIQ   DI, DI
+	XORL    R9, R9
+	TESTQ   R8, R8
+	CMOVQNE R9, DI
+	MOVQ    R8, R9
+	ORQ     DI, R9
+	MOVQ    R8, 32(SP)
+	MOVQ    DI, 96(SP)
+	BLSIQ   DX, DI
+	BLSIQ   BX, R8
+	XORL    R9, R9
+	TESTQ   DI, DI
+	CMOVQNE R9, R8
+	MOVQ    DI, R9
+	ORQ     R8, R9
+	MOVQ    DI, 40(SP)
+	MOVQ    R8, 104(SP)
+	JMP     operation3
+
+spare2:
+	MOVWQZX (CX), DI
+	MOVQ    entering+72(FP), R8
+	MOVQ    128(SP), R9
+	MOVW    DI, (R8)(R9*2)
+	INCQ    128(SP)
+	ADDQ    $0x02, CX
+	JMP     operation2
+
+nopivot3:
+	TESTQ   R8, window+88(FP)
+	JZ      spare3
+	BLSIQ   R8, R8
+	BLSIQ   DI, DI
+	XORL    R9, R9
+	TESTQ   R8, R8
+	CMOVQNE R9, DI
+	MOVQ    R8, R9
+	ORQ     DI, R9
+	MOVQ    R8, 48(SP)
+	MOVQ    DI, 112(SP)
+	BLSIQ   DX, DI
+	BLSIQ   BX, R8
+	XORL    R9, R9
+	TESTQ   DI, DI
+	CMOVQNE R9, R8
+	MOVQ    DI, R9
+	ORQ     R8, R9
+	MOVQ    DI, 56(SP)
+	MOVQ    R8, 120(SP)
+	JMP     operation4
+
+spare3:
+	MOVWQZX (CX), DI
+	MOVQ    entering+72(FP), R8
+	MOVQ    128(SP), R9
+	MOVW    DI, (R8)(R9*2)
+	INCQ    128(SP)
+	ADDQ    $0x02, CX
+	JMP     operation3
+
+clear1:
+	MOVQ $0x00000000, 16(SP)
+	MOVQ $0x00000000, 80(SP)
+
+clear2:
+	MOVQ $0x00000000, 32(SP)
+	MOVQ $0x00000000, 96(SP)
+
+clear3:
+	MOVQ $0x00000000, 48(SP)
+	MOVQ $0x00000000, 112(SP)
+	JMP  operation4
+
+clear0:
+	MOVQ free+80(FP), AX
+	MOVQ DX, (AX)
+	MOVQ BX, 8(AX)
+	MOVQ 128(SP), AX
+	MOVQ AX, spares+96(FP)
 	VZEROUPPER
 	RET
 
-// func applyWideAVX512(lo *uint64, hi *uint64, columns int, ops *uint64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·applyWideAVX512(SB), NOSPLIT, $0-32
-	MOVQ         lo+0(FP), AX
-	MOVQ         hi+8(FP), CX
-	MOVQ         columns+16(FP), DX
-	MOVQ         ops+24(FP), BX
-	VPBROADCASTQ (BX), Z0
-	VPBROADCASTQ 16(BX), Z1
-	VPBROADCASTQ 8(BX), Z2
-	VPBROADCASTQ 24(BX), Z3
-	VPBROADCASTQ 32(BX), Z4
-	VPBROADCASTQ 48(BX), Z5
-	VPBROADCASTQ 40(BX), Z6
-	VPBROADCASTQ 56(BX), Z7
-	VPBROADCASTQ 64(BX), Z8
-	VPBROADCASTQ 80(BX), Z9
-	VPBROADCASTQ 72(BX), Z10
-	VPBROADCASTQ 88(BX), Z11
-	VPBROADCASTQ 96(BX), Z12
-	VPBROADCASTQ 112(BX), Z13
-	VPBROADCASTQ 104(BX), Z14
-	VPBROADCASTQ 120(BX), Z15
+// func eliminateWideAVX512(lo *uint64, used int, first []uint16, second []uint16, pairs int, entering *uint16, free *uint64, window uint64) (spares int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI, CMOV, POPCNT
+TEXT ·eliminateWideAVX512(SB), NOSPLIT, $136-104
+	MOVQ  lo+0(FP), AX
+	MOVQ  entering+72(FP), CX
+	MOVQ  free+80(FP), DX
+	MOVQ  (DX), DX
+	MOVQ  free+80(FP), BX
+	MOVQ  8(BX), BX
+	XORL  SI, SI
+	MOVQ  first_base+16(FP), DI
+	MOVQ  first_len+24(FP), R8
+	TESTQ R8, R8
+	JZ    first_done
+
+first_pair:
+	MOVWQZX (DI), R9
+	MOVW    R9, (CX)(SI*2)
+	MOVQ    (AX)(R9*8), R10
+	MOVQ    32768(AX)(R9*8), R11
+	POPCNTQ R10, R12
+	POPCNTQ R11, R9
+	ADDQ    R9, R12
+	CMPQ    R12, $0x02
+	SBBQ    R12, R12
+	ANDQ    R12, R10
+	ANDQ    DX, R10
+	ANDQ    R12, R11
+	ANDQ    BX, R11
+	XORQ    R10, DX
+	XORQ    R11, BX
+	MOVQ    R10, R9
+	ORQ     R11, R9
+	CMPQ    R9, $0x01
+	ADCQ    $0x00, SI
+	ADDQ    $0x02, DI
+	DECQ    R8
+	JNZ     first_pair
+
+first_done:
+	MOVQ  second_base+40(FP), DI
+	MOVQ  second_len+48(FP), R8
+	TESTQ R8, R8
+	JZ    second_done
+
+second_pair:
+	MOVWQZX (DI), R9
+	ADDQ    pairs+64(FP), R9
+	MOVW    R9, (CX)(SI*2)
+	MOVQ    (AX)(R9*8), R10
+	MOVQ    32768(AX)(R9*8), R11
+	POPCNTQ R10, R12
+	POPCNTQ R11, R9
+	ADDQ    R9, R12
+	CMPQ    R12, $0x02
+	SBBQ    R12, R12
+	ANDQ    R12, R10
+	ANDQ    DX, R10
+	ANDQ    R12, R11
+	ANDQ    BX, R11
+	XORQ    R10, DX
+	XORQ    R11, BX
+	MOVQ    R10, R9
+	ORQ     R11, R9
+	CMPQ    R9, $0x01
+	ADCQ    $0x00, SI
+	ADDQ    $0x02, DI
+	DECQ    R8
+	JNZ     second_pair
+
+second_done:
+	LEAQ (CX)(SI*2), SI
+	MOVQ $0x00000000, 128(SP)
+
+operation0:
+	CMPQ    CX, SI
+	JAE     clear0
+	MOVWQZX (CX), DI
+	MOVQ    (AX)(DI*8), R8
+	MOVQ    32768(AX)(DI*8), DI
+	MOVQ    R8, R9
+	ANDQ    DX, R9
+	MOVQ    DI, R10
+	ANDQ    BX, R10
+	BLSIQ   R9, R9
+	BLSIQ   R10, R10
+	XORL    R11, R11
+	TESTQ   R9, R9
+	CMOVQNE R11, R10
+	MOVQ    R9, R11
+	ORQ     R10, R11
+	JZ      nopivot0
+	XORQ    R9, DX
+	XORQ    R10, BX
+	MOVQ    R9, (SP)
+	MOVQ    R10, 64(SP)
+	XORQ    R8, R9
+	XORQ    DI, R10
+	MOVQ    R9, 8(SP)
+	MOVQ    R10, 72(SP)
+	ADDQ    $0x02, CX
+
+operation1:
+	CMPQ    CX, SI
+	JAE     clear1
+	MOVWQZX (CX), DI
+	MOVQ    (AX)(DI*8), R8
+	MOVQ    32768(AX)(DI*8), DI
+	MOVQ    R8, R9
+	MOVQ    DI, R10
+	ANDQ    (SP), R9
+	ANDQ    64(SP), R10
+	ORQ     R10, R9
+	NEGQ    R9
+	SBBQ    R9, R9
+	MOVQ    8(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, R8
+	MOVQ    72(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, DI
+	MOVQ    R8, R9
+	ANDQ    DX, R9
+	MOVQ    DI, R10
+	ANDQ    BX, R10
+	BLSIQ   R9, R9
+	BLSIQ   R10, R10
+	XORL    R11, R11
+	TESTQ   R9, R9
+	CMOVQNE R11, R10
+	MOVQ    R9, R11
+	ORQ     R10, R11
+	JZ      nopivot1
+	XORQ    R9, DX
+	XORQ    R10, BX
+	MOVQ    R9, 16(SP)
+	MOVQ    R10, 80(SP)
+	XORQ    R8, R9
+	XORQ    DI, R10
+	MOVQ    R9, 24(SP)
+	MOVQ    R10, 88(SP)
+	ADDQ    $0x02, CX
+
+operation2:
+	CMPQ    CX, SI
+	JAE     clear2
+	MOVWQZX (CX), DI
+	MOVQ    (AX)(DI*8), R8
+	MOVQ    32768(AX)(DI*8), DI
+	MOVQ    R8, R9
+	MOVQ    DI, R10
+	ANDQ    (SP), R9
+	ANDQ    64(SP), R10
+	ORQ     R10, R9
+	NEGQ    R9
+	SBBQ    R9, R9
+	MOVQ    8(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, R8
+	MOVQ    72(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, DI
+	MOVQ    R8, R9
+	MOVQ    DI, R10
+	ANDQ    16(SP), R9
+	ANDQ    80(SP), R10
+	ORQ     R10, R9
+	NEGQ    R9
+	SBBQ    R9, R9
+	MOVQ    24(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, R8
+	MOVQ    88(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, DI
+	MOVQ    R8, R9
+	ANDQ    DX, R9
+	MOVQ    DI, R10
+	ANDQ    BX, R10
+	BLSIQ   R9, R9
+	BLSIQ   R10, R10
+	XORL    R11, R11
+	TESTQ   R9, R9
+	CMOVQNE R11, R10
+	MOVQ    R9, R11
+	ORQ     R10, R11
+	JZ      nopivot2
+	XORQ    R9, DX
+	XORQ    R10, BX
+	MOVQ    R9, 32(SP)
+	MOVQ    R10, 96(SP)
+	XORQ    R8, R9
+	XORQ    DI, R10
+	MOVQ    R9, 40(SP)
+	MOVQ    R10, 104(SP)
+	ADDQ    $0x02, CX
+
+operation3:
+	CMPQ    CX, SI
+	JAE     clear3
+	MOVWQZX (CX), DI
+	MOVQ    (AX)(DI*8), R8
+	MOVQ    32768(AX)(DI*8), DI
+	MOVQ    R8, R9
+	MOVQ    DI, R10
+	ANDQ    (SP), R9
+	ANDQ    64(SP), R10
+	ORQ     R10, R9
+	NEGQ    R9
+	SBBQ    R9, R9
+	MOVQ    8(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, R8
+	MOVQ    72(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, DI
+	MOVQ    R8, R9
+	MOVQ    DI, R10
+	ANDQ    16(SP), R9
+	ANDQ    80(SP), R10
+	ORQ     R10, R9
+	NEGQ    R9
+	SBBQ    R9, R9
+	MOVQ    24(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, R8
+	MOVQ    88(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, DI
+	MOVQ    R8, R9
+	MOVQ    DI, R10
+	ANDQ    32(SP), R9
+	ANDQ    96(SP), R10
+	ORQ     R10, R9
+	NEGQ    R9
+	SBBQ    R9, R9
+	MOVQ    40(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, R8
+	MOVQ    104(SP), R10
+	ANDQ    R9, R10
+	XORQ    R10, DI
+	MOVQ    R8, R9
+	ANDQ    DX, R9
+	MOVQ    DI, R10
+	ANDQ    BX, R10
+	BLSIQ   R9, R9
+	BLSIQ   R10, R10
+	XORL    R11, R11
+	TESTQ   R9, R9
+	CMOVQNE R11, R10
+	MOVQ    R9, R11
+	ORQ     R10, R11
+	JZ      nopivot3
+	XORQ    R9, DX
+	XORQ    R10, BX
+	MOVQ    R9, 48(SP)
+	MOVQ    R10, 112(SP)
+	XORQ    R8, R9
+	XORQ    DI, R10
+	MOVQ    R9, 56(SP)
+	MOVQ    R10, 120(SP)
+	ADDQ    $0x02, CX
+
+operation4:
+	MOVQ         AX, DI
+	MOVQ         used+8(FP), R8
+	VPBROADCASTQ (SP), Z0
+	VPBROADCASTQ 8(SP), Z1
+	VPBROADCASTQ 64(SP), Z2
+	VPBROADCASTQ 72(SP), Z3
+	VPBROADCASTQ 16(SP), Z4
+	VPBROADCASTQ 24(SP), Z5
+	VPBROADCASTQ 80(SP), Z6
+	VPBROADCASTQ 88(SP), Z7
+	VPBROADCASTQ 32(SP), Z8
+	VPBROADCASTQ 40(SP), Z9
+	VPBROADCASTQ 96(SP), Z10
+	VPBROADCASTQ 104(SP), Z11
+	VPBROADCASTQ 48(SP), Z12
+	VPBROADCASTQ 56(SP), Z13
+	VPBROADCASTQ 112(SP), Z14
+	VPBROADCASTQ 120(SP), Z15
 
 columns:
-	VMOVDQU64 (AX), Z16
-	VMOVDQU64 (CX), Z17
+	VMOVDQU64 (DI), Z16
+	VMOVDQU64 32768(DI), Z17
 	VPTESTMQ  Z0, Z16, K1
 	VPTESTMQ  Z2, Z17, K2
 	KORB      K2, K1, K1
@@ -478,10 +1648,10 @@ columns:
 	KORB      K2, K1, K1
 	VPXORQ    Z13, Z16, K1, Z16
 	VPXORQ    Z15, Z17, K1, Z17
-	VMOVDQU64 Z16, (AX)
-	VMOVDQU64 Z17, (CX)
-	VMOVDQU64 64(AX), Z16
-	VMOVDQU64 64(CX), Z17
+	VMOVDQU64 Z16, (DI)
+	VMOVDQU64 Z17, 32768(DI)
+	VMOVDQU64 64(DI), Z16
+	VMOVDQU64 32832(DI), Z17
 	VPTESTMQ  Z0, Z16, K1
 	VPTESTMQ  Z2, Z17, K2
 	KORB      K2, K1, K1
@@ -502,18 +1672,216 @@ columns:
 	KORB      K2, K1, K1
 	VPXORQ    Z13, Z16, K1, Z16
 	VPXORQ    Z15, Z17, K1, Z17
-	VMOVDQU64 Z16, 64(AX)
-	VMOVDQU64 Z17, 64(CX)
-	ADDQ      $0x00000080, AX
-	ADDQ      $0x00000080, CX
-	SUBQ      $0x00000010, DX
+	VMOVDQU64 Z16, 64(DI)
+	VMOVDQU64 Z17, 32832(DI)
+	ADDQ      $0x00000080, DI
+	SUBQ      $0x00000010, R8
 	JG        columns
+	JMP       operation0
+
+nopivot0:
+	TESTQ   R8, window+88(FP)
+	JZ      spare0
+	BLSIQ   R8, R8
+	BLSIQ   DI, DI
+	XORL    R9, R9
+	TESTQ   R8, R8
+	CMOVQNE R9, DI
+	MOVQ    R8, R9
+	ORQ     DI, R9
+	MOVQ    R8, (SP)
+	MOVQ    DI, 64(SP)
+	BLSIQ   DX, DI
+	BLSIQ   BX, R8
+	XORL    R9, R9
+	TESTQ   DI, DI
+	CMOVQNE R9, R8
+	MOVQ    DI, R9
+	ORQ     R8, R9
+	MOVQ    DI, 8(SP)
+	MOVQ    R8, 72(SP)
+	JMP     operation1
+
+spare0:
+	MOVWQZX (CX), DI
+	MOVQ    entering+72(FP), R8
+	MOVQ    128(SP), R9
+	MOVW    DI, (R8)(R9*2)
+	INCQ    128(SP)
+	ADDQ    $0x02, CX
+	JMP     operation0
+
+nopivot1:
+	TESTQ   R8, window+88(FP)
+	JZ      spare1
+	BLSIQ   R8, R8
+	BLSIQ   DI, DI
+	XORL    R9, R9
+	TESTQ   R8, R8
+	CMOVQNE R9, DI
+	MOVQ    R8, R9
+	ORQ     DI, R9
+	MOVQ    R8, 16(SP)
+	MOVQ    DI, 80(SP)
+	BLSIQ   DX, DI
+	BLSIQ   BX, R8
+	XORL    R9, R9
+	TESTQ   DI, DI
+	CMOVQNE R9, R8
+	MOVQ    DI, R9
+	ORQ     R8, R9
+	MOVQ    DI, 24(SP)
+	MOVQ    R8, 88(SP)
+	JMP     operation2
+
+spare1:
+	MOVWQZX (CX), DI
+	MOVQ    entering+72(FP), R8
+	MOVQ    128(SP), R9
+	MOVW    DI, (R8)(R9*2)
+	INCQ    128(SP)
+	ADDQ    $0x02, CX
+	JMP     operation1
+
+nopivot2:
+	TESTQ   R8, window+88(FP)
+	JZ      spare2
+	BLSIQ   R8, R8
+	BLSIQ   DI, DI
+	XORL    R9, R9
+	TESTQ   R8, R8
+	CMOVQNE R9, DI
+	MOVQ    R8, R9
+	ORQ     DI, R9
+	MOVQ    R8, 32(SP)
+	MOVQ    DI, 96(SP)
+	BLSIQ   DX, DI
+	BLSIQ   BX, R8
+	XORL    R9, R9
+	TESTQ   DI, DI
+	CMOVQNE R9, R8
+	MOVQ    DI, R9
+	ORQ     R8, R9
+	MOVQ    DI, 40(SP)
+	MOVQ    R8, 104(SP)
+	JMP     operation3
+
+spare2:
+	MOVWQZX (CX), DI
+	MOVQ    entering+72(FP), R8
+	MOVQ    128(SP), R9
+	MOVW    DI, (R8)(R9*2)
+	INCQ    128(SP)
+	ADDQ    $0x02, CX
+	JMP     operation2
+
+nopivot3:
+	TESTQ   R8, window+88(FP)
+	JZ      spare3
+	BLSIQ   R8, R8
+	BLSIQ   DI, DI
+	XORL    R9, R9
+	TESTQ   R8, R8
+	CMOVQNE R9, DI
+	MOVQ    R8, R9
+	ORQ     DI, R9
+	MOVQ    R8, 48(SP)
+	MOVQ    DI, 112(SP)
+	BLSIQ   DX, DI
+	BLSIQ   BX, R8
+	XORL    R9, R9
+	TESTQ   DI, DI
+	CMOVQNE R9, R8
+	MOVQ    DI, R9
+	ORQ     R8, R9
+	MOVQ    DI, 56(SP)
+	MOVQ    R8, 120(SP)
+	JMP     operation4
+
+spare3:
+	MOVWQZX (CX), DI
+	MOVQ    entering+72(FP), R8
+	MOVQ    128(SP), R9
+	MOVW    DI, (R8)(R9*2)
+	INCQ    128(SP)
+	ADDQ    $0x02, CX
+	JMP     operation3
+
+clear1:
+	MOVQ $0x00000000, 16(SP)
+	MOVQ $0x00000000, 80(SP)
+
+clear2:
+	MOVQ $0x00000000, 32(SP)
+	MOVQ $0x00000000, 96(SP)
+
+clear3:
+	MOVQ $0x00000000, 48(SP)
+	MOVQ $0x00000000, 112(SP)
+	JMP  operation4
+
+clear0:
+	MOVQ free+80(FP), AX
+	MOVQ DX, (AX)
+	MOVQ BX, 8(AX)
+	MOVQ 128(SP), AX
+	MOVQ AX, spares+96(FP)
 	VZEROUPPER
 	RET
 
-// func firstLightWideAVX2(shelves *uint64, meetings []uint32, lo uint64, hi uint64, most int) (index int, mask uint8)
+// func fileWideAMD64(shelves *uint64, faults *uint16, ends *uint16, links *uint16, first *uint64, second *uint64, pairs []uint16, letter uint16, mask uint16, used uint16) uint16
+TEXT ·fileWideAMD64(SB), NOSPLIT, $0-82
+	MOVQ    shelves+0(FP), AX
+	MOVQ    faults+8(FP), CX
+	MOVQ    ends+16(FP), DX
+	MOVQ    first+32(FP), BX
+	MOVQ    second+40(FP), SI
+	MOVQ    pairs_base+48(FP), DI
+	MOVQ    pairs_len+56(FP), R8
+	MOVWQZX used+76(FP), R9
+	MOVWQZX mask+74(FP), R10
+	TESTQ   R8, R8
+	JZ      done
+
+pair:
+	MOVWQZX (DI), R11
+	MOVQ    (BX)(R11*8), R14
+	XORQ    (SI)(R11*8), R14
+	MOVQ    R14, R12
+	ANDQ    R10, R12
+	MOVWQZX (DX)(R12*2), R13
+	TESTB   $0x08, R13
+	JNZ     full
+
+put:
+	INCQ R13
+	MOVW R13, (DX)(R12*2)
+	MOVQ R14, -8(AX)(R13*8)
+	MOVQ 32768(BX)(R11*8), R14
+	XORQ 32768(SI)(R11*8), R14
+	MOVQ R14, 56(AX)(R13*8)
+	ADDW letter+72(FP), R11
+	MOVW R11, -2(CX)(R13*2)
+	ADDQ $0x02, DI
+	DECQ R8
+	JNZ  pair
+
+done:
+	MOVW R9, ret+80(FP)
+	RET
+
+full:
+	MOVQ   links+24(FP), R15
+	SHRQ   $0x04, R13
+	MOVW   R12, (R15)(R9*4)
+	MOVW   R13, 2(R15)(R9*4)
+	IMUL3Q $0x10, R9, R13
+	INCQ   R9
+	JMP    put
+
+// func firstLightWideAVX2(shelves *uint64, meetings []uint64, lo uint64, hi uint64) (index int, mask uint8)
 // Requires: AVX, AVX2
-TEXT ·firstLightWideAVX2(SB), NOSPLIT, $0-65
+TEXT ·firstLightWideAVX2(SB), NOSPLIT, $0-57
 	VMOVDQU nibbleCounts<>+0(SB), Y0
 	VMOVDQU lowNibbles<>+0(SB), Y1
 	VPXOR   Y2, Y2, Y2
@@ -526,10 +1894,10 @@ TEXT ·firstLightWideAVX2(SB), NOSPLIT, $0-65
 meeting:
 	CMPQ         BX, DX
 	JAE          done
-	MOVWQZX      (CX)(BX*4), DI
+	MOVWQZX      (CX)(BX*8), DI
 	SHLQ         $0x07, DI
 	ADDQ         AX, DI
-	MOVWQZX      2(CX)(BX*4), R8
+	MOVWQZX      2(CX)(BX*8), R8
 	SHLQ         $0x07, R8
 	ADDQ         AX, R8
 	VPBROADCASTQ lo+32(FP), Y3
@@ -687,7 +2055,8 @@ meeting:
 	VPADDB       Y5, Y4, Y4
 	VPSADBW      Y2, Y4, Y4
 	VPMINUD      Y7, Y4, Y4
-	VPBROADCASTQ most+48(FP), Y3
+	VPBROADCASTD 4(CX)(BX*8), Y3
+	VPSHUFD      $0xa0, Y4, Y4
 	VPCMPGTQ     Y3, Y4, Y3
 	VMOVMSKPD    Y3, R9
 	XORL         $0x0f, R9
@@ -848,7 +2217,8 @@ meeting:
 	VPADDB       Y5, Y4, Y4
 	VPSADBW      Y2, Y4, Y4
 	VPMINUD      Y7, Y4, Y4
-	VPBROADCASTQ most+48(FP), Y3
+	VPBROADCASTD 4(CX)(BX*8), Y3
+	VPSHUFD      $0xa0, Y4, Y4
 	VPCMPGTQ     Y3, Y4, Y3
 	VMOVMSKPD    Y3, DI
 	XORL         $0x0f, DI
@@ -860,17 +2230,16 @@ meeting:
 	JMP          meeting
 
 done:
-	MOVQ BX, index+56(FP)
-	MOVB SI, mask+64(FP)
+	MOVQ BX, index+48(FP)
+	MOVB SI, mask+56(FP)
 	VZEROUPPER
 	RET
 
-// func firstLightWideAVX512(shelves *uint64, meetings []uint32, lo uint64, hi uint64, most int) (index int, mask uint8)
+// func firstLightWideAVX512(shelves *uint64, meetings []uint64, lo uint64, hi uint64) (index int, mask uint8)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VPOPCNTDQ
-TEXT ·firstLightWideAVX512(SB), NOSPLIT, $0-65
+TEXT ·firstLightWideAVX512(SB), NOSPLIT, $0-57
 	VPBROADCASTQ lo+32(FP), Z0
 	VPBROADCASTQ hi+40(FP), Z1
-	VPBROADCASTQ most+48(FP), Z2
 	MOVQ         shelves+0(FP), AX
 	MOVQ         meetings_base+8(FP), CX
 	MOVQ         meetings_len+16(FP), DX
@@ -878,72 +2247,74 @@ TEXT ·firstLightWideAVX512(SB), NOSPLIT, $0-65
 	XORL         SI, SI
 
 meeting:
-	CMPQ        BX, DX
-	JAE         done
-	MOVWQZX     (CX)(BX*4), SI
-	SHLQ        $0x07, SI
-	ADDQ        AX, SI
-	MOVWQZX     2(CX)(BX*4), DI
-	SHLQ        $0x07, DI
-	ADDQ        AX, DI
-	VPXORQ      (SI), Z0, Z3
-	VPXORQ      64(SI), Z1, Z4
-	VPXORQ.BCST (DI), Z3, Z5
-	VPOPCNTQ    Z5, Z5
-	VPXORQ.BCST 64(DI), Z4, Z6
-	VPOPCNTQ    Z6, Z6
-	VPADDQ      Z5, Z6, Z6
-	VPXORQ.BCST 8(DI), Z3, Z5
-	VPOPCNTQ    Z5, Z5
-	VPXORQ.BCST 72(DI), Z4, Z7
-	VPOPCNTQ    Z7, Z7
-	VPADDQ      Z5, Z7, Z7
-	VPXORQ.BCST 16(DI), Z3, Z5
-	VPOPCNTQ    Z5, Z5
-	VPXORQ.BCST 80(DI), Z4, Z8
-	VPOPCNTQ    Z8, Z8
-	VPADDQ      Z5, Z8, Z8
-	VPXORQ.BCST 24(DI), Z3, Z5
-	VPOPCNTQ    Z5, Z5
-	VPXORQ.BCST 88(DI), Z4, Z9
-	VPOPCNTQ    Z9, Z9
-	VPADDQ      Z5, Z9, Z9
-	VPXORQ.BCST 32(DI), Z3, Z5
-	VPOPCNTQ    Z5, Z5
-	VPXORQ.BCST 96(DI), Z4, Z10
-	VPOPCNTQ    Z10, Z10
-	VPADDQ      Z5, Z10, Z10
-	VPXORQ.BCST 40(DI), Z3, Z5
-	VPOPCNTQ    Z5, Z5
-	VPXORQ.BCST 104(DI), Z4, Z11
-	VPOPCNTQ    Z11, Z11
-	VPADDQ      Z5, Z11, Z11
-	VPXORQ.BCST 48(DI), Z3, Z5
-	VPOPCNTQ    Z5, Z5
-	VPXORQ.BCST 112(DI), Z4, Z12
-	VPOPCNTQ    Z12, Z12
-	VPADDQ      Z5, Z12, Z12
-	VPXORQ.BCST 56(DI), Z3, Z3
-	VPOPCNTQ    Z3, Z3
-	VPXORQ.BCST 120(DI), Z4, Z4
-	VPOPCNTQ    Z4, Z4
-	VPADDQ      Z3, Z4, Z4
-	VPMINUD     Z6, Z7, Z3
-	VPMINUD     Z8, Z9, Z5
-	VPMINUD     Z10, Z11, Z6
-	VPMINUD     Z12, Z4, Z4
-	VPMINUD     Z3, Z5, Z3
-	VPMINUD     Z6, Z4, Z4
-	VPMINUD     Z3, Z4, Z3
-	VPCMPQ      $0x02, Z2, Z3, K1
-	KMOVB       K1, SI
-	TESTL       SI, SI
-	JNZ         done
-	INCQ        BX
-	JMP         meeting
+	CMPQ         BX, DX
+	JAE          done
+	MOVWQZX      (CX)(BX*8), SI
+	SHLQ         $0x07, SI
+	ADDQ         AX, SI
+	MOVWQZX      2(CX)(BX*8), DI
+	SHLQ         $0x07, DI
+	ADDQ         AX, DI
+	VPXORQ       (SI), Z0, Z2
+	VPXORQ       64(SI), Z1, Z3
+	VPXORQ.BCST  (DI), Z2, Z4
+	VPOPCNTQ     Z4, Z4
+	VPXORQ.BCST  64(DI), Z3, Z5
+	VPOPCNTQ     Z5, Z5
+	VPADDQ       Z4, Z5, Z5
+	VPXORQ.BCST  8(DI), Z2, Z4
+	VPOPCNTQ     Z4, Z4
+	VPXORQ.BCST  72(DI), Z3, Z6
+	VPOPCNTQ     Z6, Z6
+	VPADDQ       Z4, Z6, Z6
+	VPXORQ.BCST  16(DI), Z2, Z4
+	VPOPCNTQ     Z4, Z4
+	VPXORQ.BCST  80(DI), Z3, Z7
+	VPOPCNTQ     Z7, Z7
+	VPADDQ       Z4, Z7, Z7
+	VPXORQ.BCST  24(DI), Z2, Z4
+	VPOPCNTQ     Z4, Z4
+	VPXORQ.BCST  88(DI), Z3, Z8
+	VPOPCNTQ     Z8, Z8
+	VPADDQ       Z4, Z8, Z8
+	VPXORQ.BCST  32(DI), Z2, Z4
+	VPOPCNTQ     Z4, Z4
+	VPXORQ.BCST  96(DI), Z3, Z9
+	VPOPCNTQ     Z9, Z9
+	VPADDQ       Z4, Z9, Z9
+	VPXORQ.BCST  40(DI), Z2, Z4
+	VPOPCNTQ     Z4, Z4
+	VPXORQ.BCST  104(DI), Z3, Z10
+	VPOPCNTQ     Z10, Z10
+	VPADDQ       Z4, Z10, Z10
+	VPXORQ.BCST  48(DI), Z2, Z4
+	VPOPCNTQ     Z4, Z4
+	VPXORQ.BCST  112(DI), Z3, Z11
+	VPOPCNTQ     Z11, Z11
+	VPADDQ       Z4, Z11, Z11
+	VPXORQ.BCST  56(DI), Z2, Z2
+	VPOPCNTQ     Z2, Z2
+	VPXORQ.BCST  120(DI), Z3, Z3
+	VPOPCNTQ     Z3, Z3
+	VPADDQ       Z2, Z3, Z3
+	VPMINUD      Z5, Z6, Z2
+	VPMINUD      Z7, Z8, Z4
+	VPMINUD      Z9, Z10, Z5
+	VPMINUD      Z11, Z3, Z3
+	VPMINUD      Z2, Z4, Z2
+	VPMINUD      Z5, Z3, Z3
+	VPMINUD      Z2, Z3, Z2
+	VPBROADCASTD 4(CX)(BX*8), Z3
+	VPSHUFD      $0xa0, Z2, Z2
+	VPCMPQ       $0x02, Z3, Z2, K1
+	KMOVB        K1, SI
+	TESTL        SI, SI
+	JNZ          done
+	INCQ         BX
+	JMP          meeting
 
 done:
-	MOVQ BX, index+56(FP)
-	MOVB SI, mask+64(FP)
+	MOVQ BX, index+48(FP)
+	MOVB SI, mask+56(FP)
 	VZEROUPPER
 	RET

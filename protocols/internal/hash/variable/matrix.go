@@ -2,71 +2,100 @@ package variable
 
 import (
 	"math/bits"
-	"slices"
 
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/internal/hash/parity"
 	"example.com/ebit/protocols/stage"
+	"example.com/ebit/tableau/bitvec"
 )
 
 // A checkMatrix holds the checks of a block, and what each reads of the errors that the block began with.
 type checkMatrix struct {
-	list []parity.Check
-	// rows has, for each check, a mask of the pairs whose X error it reads, and then one for Z.
-	rows  []uint64
-	words int // of a mask
+	block int
+	words int // of a mask of its pairs
+	turns []bell.Rotation
+	// Each check has two masks in both of these: the pairs whose X error it reads, and then those for Z.
+	// The first is of the pairs as they are by then, and the second as they were at the start.
+	masks, rows []uint64
 }
 
-// draw adds random checks on a block until there are that many, and returns the new ones.
-func (m *checkMatrix) draw(coins stage.Source, block, checks int) []parity.Check {
-	old := len(m.list)
-	m.words = (block + 63) / 64
-	m.list, m.rows = slices.Grow(m.list, checks-old), append(m.rows, make([]uint64, 2*m.words*(checks-old))...)
-	for i := old; i < checks; i++ {
-		m.list = append(m.list, parity.Random(coins, block-i))
-		m.fillRow(i)
-	}
-	return m.list[old:]
+func newCheckMatrix(block, mostChecks int) checkMatrix {
+	words := (block + 63) / 64
+	room := make([]uint64, 4*words*mostChecks)
+	return checkMatrix{block, words, make([]bell.Rotation, 0, mostChecks), room[:len(room)/2], room[len(room)/2:]}
 }
+
+func (m *checkMatrix) len() int { return len(m.turns) }
+
+func (m *checkMatrix) both(masks []uint64, i int) (x, z []uint64) {
+	return masks[2*i*m.words:][:m.words], masks[(2*i+1)*m.words:][:m.words]
+}
+
+func (m *checkMatrix) check(i int, turn bell.Rotation, c *parity.Check) {
+	x, z := m.both(m.masks, i)
+	c.X, c.Z, c.Turn = bitvec.FromWords(x, m.block-i-1), bitvec.FromWords(z, m.block-i-1), turn
+}
+
+// draw adds a random check, and makes c that.
+func (m *checkMatrix) draw(coins stage.Source, c *parity.Check) {
+	i := m.len()
+	m.check(i, 0, c)
+	c.Redraw(coins)
+	m.turns = append(m.turns, c.Turn)
+	m.fillRow(i)
+}
+
+// reads has, for each turn of a pivot, whether its X error and its Z error count toward
+// the outcome, and then whether they count toward the Z error that acts back.
+var reads = func() (table [8][4]uint64) {
+	for _, turn := range parity.Turns {
+		x, z := uint64(turn.Apply(bell.X)), uint64(turn.Apply(bell.Z))
+		table[turn] = [...]uint64{x & 1, z & 1, x >> 1, z >> 1}
+	}
+	return table
+}()
 
 // fillRow traces check i back through the earlier ones. The Z error of a pivot acts
 // back on the pairs that its check reads, so a later check may read it there.
 func (m *checkMatrix) fillRow(i int) {
-	x, z := m.rows[2*i*m.words:][:m.words], m.rows[(2*i+1)*m.words:][:m.words]
-	read := func(c *parity.Check, turned bell.Label, times uint64) {
-		pivot := uint(c.X.Len())
-		x[pivot/64] |= uint64(min(c.Turn.Apply(bell.X)&turned, 1)) & times << (pivot % 64)
-		z[pivot/64] |= uint64(min(c.Turn.Apply(bell.Z)&turned, 1)) & times << (pivot % 64)
+	x, z := m.both(m.rows, i)
+	copy(m.rows[2*i*m.words:], m.masks[2*i*m.words:][:2*m.words])
+	pivot, read := uint(m.block-i-1), &reads[m.turns[i]%8]
+	x[pivot/64] |= read[0] << (pivot % 64)
+	z[pivot/64] |= read[1] << (pivot % 64)
+	if m.words == 1 {
+		x[0], z[0] = m.traceWord(i, x[0], z[0])
+		return
 	}
-	copy(x, m.list[i].X.Words())
-	copy(z, m.list[i].Z.Words())
-	read(&m.list[i], bell.X, 1)
 	for i--; i >= 0; i-- {
-		c, sum := &m.list[i], uint64(0)
-		cz := c.Z.Words()
-		for k, cx := range c.X.Words() {
-			sum ^= x[k]&cz[k] ^ z[k]&cx
+		cx, cz := m.both(m.masks, i)
+		var sum uint64
+		for k := range cx {
+			sum ^= x[k]&cz[k] ^ z[k]&cx[k]
 		}
-		read(c, bell.Z, uint64(bits.OnesCount64(sum)))
+		pivot, read = pivot+1, &reads[m.turns[i]%8]
+		odd := uint64(bits.OnesCount64(sum))
+		x[pivot/64] |= read[2] & odd << (pivot % 64)
+		z[pivot/64] |= read[3] & odd << (pivot % 64)
 	}
 }
 
-// rowsOf writes two masks for each check to dst: the pairs on which the error a flips it, and then those for b.
-func (m *checkMatrix) rowsOf(dst []uint64, a, b bell.Label) []uint64 {
-	dst = slices.Grow(dst[:0], len(m.rows))[:len(m.rows)]
-	for row := 0; row < len(dst); row += 2 * m.words {
-		for k := row; k < row+m.words; k++ {
-			x, z := m.rows[k], m.rows[k+m.words]
-			of := [4]uint64{bell.X: x, bell.Z: z, bell.Y: x ^ z}
-			dst[k], dst[k+m.words] = of[a], of[b]
-		}
+// traceWord is the loop of fillRow for masks of one word, which stay in registers.
+func (m *checkMatrix) traceWord(i int, x, z uint64) (_, _ uint64) {
+	masks, turns, pivot := m.masks, m.turns, uint64(1)<<(m.block-i-1)
+	for i--; i >= 0; i-- {
+		pivot *= 2
+		read, back := &reads[turns[i]%8], pivot*uint64(bits.OnesCount64(x&masks[2*i+1]^z&masks[2*i])&1)
+		x, z = x|back&-read[2], z|back&-read[3]
 	}
-	return dst
+	return x, z
 }
 
 // follow makes some errors what the checks leave of them.
 func (m *checkMatrix) follow(errors *parity.Errors) {
-	for _, c := range m.list {
+	var c parity.Check
+	for i, turn := range m.turns {
+		m.check(i, turn, &c)
 		errors.Follow(c)
 	}
 }

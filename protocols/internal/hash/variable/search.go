@@ -30,15 +30,15 @@ type search struct {
 	// open has the problem of each column of outcomes.
 	open []*problem
 	// heaviest bounds the faults in the set that a string within the limit can have, by its faults outside.
-	heaviest [3]int
+	heaviest [3]int32
 	// thirds is whether a partial pair's third letter counts as a fault outside the set.
 	thirds  bool
 	letters [MaxBlock]uint8 // of the string in hand, from 1; all 0 between strings
-	touched []fault
+	touched [2*MaxChecks + 3]fault
 }
 
 // What a search finds does not depend on what it has searched before.
-var searches = sync.Pool{New: func() any { return &search{basis: new(basis), outside: new(buckets)} }}
+var searches = sync.Pool{New: func() any { return &search{basis: new(basis), outside: newBuckets()} }}
 
 func newSearch(coins stage.Source) *search {
 	s, _ := searches.Get().(*search)
@@ -89,7 +89,7 @@ func (s *search) prepare(f *family, at stop) {
 	s.thirds = costs[2] < inside+costs[0]
 	for outside := range s.heaviest {
 		if s.heaviest[outside] = -1; cost(outside)*costs[0] <= at.limit {
-			s.heaviest[outside] = int((at.limit - cost(outside)*costs[0]) / inside)
+			s.heaviest[outside] = int32((at.limit - cost(outside)*costs[0]) / inside)
 		}
 	}
 }
@@ -114,7 +114,7 @@ func (s *search) draw() {
 
 // iterate solves the problems whose strings the set covers, but for two faults.
 func (s *search) iterate() {
-	s.change(s.order[:s.whole+s.partial], s.order[:s.whole])
+	s.change(s.order[:s.whole+s.partial], s.order[:s.whole], s.Block)
 	s.fileOutside()
 	for i := len(s.open) - 1; i >= 0; i-- {
 		r, column := s.open[i], 2*s.Block+i
@@ -144,15 +144,9 @@ func (s *search) fileOutside() {
 	}
 	t := s.outside
 	t.reset(len(pairs[0])+len(pairs[1])+len(pairs[2]), s.window.count())
-	for _, pair := range pairs[0] {
-		t.put(fault(pair), s.column(int(pair)))
-	}
-	for _, pair := range pairs[1] {
-		t.put(fault(pair+MaxBlock), s.column(s.pairs+int(pair)))
-	}
-	for _, pair := range pairs[2] {
-		t.put(fault(pair+2*MaxBlock), s.column(int(pair)).xor(s.column(s.pairs+int(pair))))
-	}
+	t.file(&s.matrix, pairs[0], 0, 0, zeroColumns)
+	t.file(&s.matrix, pairs[1], MaxBlock, s.Block, zeroColumns)
+	t.file(&s.matrix, pairs[2], 2*MaxBlock, 0, s.Block)
 }
 
 // match tries no fault outside the set, then each one, and each two, that leave nothing in the rows of the key.
@@ -161,45 +155,25 @@ func (s *search) match(r *problem, target syndrome, spares int) {
 		target = target.xor(s.column(int(column)).times(uint64(spares >> i & 1)))
 	}
 	t := s.outside
-	key := target.lo & t.mask
-	if target.count() <= s.heaviest[0] && s.accept(r, target, spares, noFault, noFault) {
-		return
-	}
-	for shelf := t.last(key); ; shelf = t.before[shelf] {
-		if s.complete(r, target, spares, noFault, shelf, s.heaviest[1]) {
-			return
-		}
-		if uint64(shelf) == key {
-			break
-		}
-	}
-	for meetings := t.pairUp(key); s.heaviest[2] >= 0; {
-		i, mask := firstLight(&t.shelves, meetings, target, s.heaviest[2], s.wide)
+	for meetings := t.pairUp(uint16(target.lo)&t.mask, &s.heaviest); ; {
+		i, mask := t.firstLight(meetings, target, s.wide)
 		if mask == 0 {
 			return
 		}
-		a := meetings[i].a
-		for mask &= 1<<t.filled(a) - 1; mask != 0; mask &= mask - 1 {
-			slot := bits.TrailingZeros8(mask)
-			if s.complete(r, target.xor(t.shelves[a].at(slot)), spares, t.faults[int(a)*shelfWords+slot], meetings[i].b, s.heaviest[2]) {
-				return
+		m := meetings[i]
+		for mask &= 1<<t.filled(m.a) - 1; mask != 0; mask &= mask - 1 {
+			a := uint(m.a)*shelfWords + uint(bits.TrailingZeros8(mask))
+			rest := target.xor(t.at(a, s.wide))
+			for slot := range t.filled(m.b) {
+				b := uint(m.b)*shelfWords + uint(slot)
+				inside := rest.xor(t.at(b, s.wide))
+				if inside.count() <= int(m.most) && s.accept(r, inside, spares, t.faults[a], t.faults[b]) {
+					return
+				}
 			}
 		}
 		meetings = meetings[i+1:]
 	}
-}
-
-// complete tries each fault of a shelf as the last one outside the set.
-func (s *search) complete(r *problem, rest syndrome, spares int, a fault, shelf uint16, heaviest int) bool {
-	t := s.outside
-	on := &t.shelves[shelf]
-	for slot := range slots {
-		inside := rest.xor(on.at(slot))
-		if inside.count() <= heaviest && slot < t.filled(shelf) && s.accept(r, inside, spares, a, t.faults[int(shelf)*shelfWords+slot]) {
-			return true
-		}
-	}
-	return false
 }
 
 // accept solves the problem by a string, if that explains it and is within the limit.
@@ -207,17 +181,24 @@ func (s *search) accept(r *problem, inside syndrome, spares int, a, b fault) boo
 	if !inside.and(s.free).isZero() {
 		return false
 	}
-	s.touched = append(s.touched[:0], a, b)
-	for ; !inside.isZero(); inside = inside.xor(inside.lowest()) {
-		s.touched = append(s.touched, s.fault(s.owners[inside.first()]))
+	has := func(column int) uint64 {
+		shared := inside.and(syndrome{s.lo[column], s.hi[column]})
+		return nonzero(shared.lo | shared.hi)
 	}
-	for i, column := range s.spare {
-		if spares>>i&1 == 1 {
-			s.touched = append(s.touched, s.fault(column))
+	touched, n := &s.touched, uint64(2)
+	touched[0], touched[1] = a, b
+	for letter, pairs := range [...][]uint16{s.order[:s.whole+s.partial], s.order[:s.whole]} {
+		for _, pair := range pairs {
+			touched[n] = fault(letter*MaxBlock + int(pair))
+			n += has(letter*s.Block + int(pair))
 		}
 	}
+	for i, column := range s.spare { // the loop above has taken their rows for their own
+		touched[n] = fault(int(column)/s.Block*MaxBlock + int(column)%s.Block)
+		n += has(int(column)) ^ uint64(spares>>i&1)
+	}
 	costs, total := [4]cost{0, s.alphabet.costs[0], s.alphabet.costs[1], s.alphabet.costs[2]}, cost(0)
-	for _, f := range s.touched {
+	for _, f := range touched[:n] {
 		before := s.letters[f.pair()] % 4
 		after := (before ^ uint8(f.letter()+1)) % 4
 		total, s.letters[f.pair()] = total+costs[after]-costs[before], after
@@ -225,7 +206,7 @@ func (s *search) accept(r *problem, inside syndrome, spares int, a, b fault) boo
 	if r.solved = total <= s.limit; r.solved {
 		r.errors = parity.None(s.Block)
 	}
-	for _, f := range s.touched {
+	for _, f := range touched[:n] {
 		if letter := s.letters[f.pair()]; r.solved && letter != 0 {
 			r.errors.Add(f.pair(), s.alphabet.labels[letter-1])
 		}

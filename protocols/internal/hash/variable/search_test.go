@@ -14,8 +14,9 @@ import (
 // outcomesOf follows a copy of some errors through the gates of the checks.
 func (f *family) outcomesOf(e parity.Errors) (s syndrome) {
 	e = parity.Errors{X: e.X.Clone(), Z: e.Z.Clone()}
-	for i, c := range f.checks.list {
-		if e.Follow(c) {
+	var c parity.Check
+	for i, turn := range f.checks.turns {
+		if f.checks.check(i, turn, &c); e.Follow(c) {
 			s = s.xor(unit(i))
 		}
 	}
@@ -73,8 +74,9 @@ func plantAndSearch(t *testing.T) (found []parity.Errors) {
 		checks := 1 + random.IntN(f.rule.mostChecks())
 		at := stop{checks: checks, limit: cost(1+checks/8) * f.rule.alphabet.costs[0]}
 		at.effort = newEffort(block, checks, random.IntN(1+columns(block, checks)/2))
-		f.checks.draw(random, block, checks/2)
-		f.checks.draw(random, block, checks)
+		for f.checks = newCheckMatrix(block, checks); f.checks.len() < checks; {
+			f.checks.draw(random, new(parity.Check))
+		}
 		s.open = nil
 		s.prepare(f, at)
 		for range 6 {

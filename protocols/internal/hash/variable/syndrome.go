@@ -29,3 +29,6 @@ func (s syndrome) first() int {
 	lo := bits.TrailingZeros64(s.lo)
 	return lo + bits.TrailingZeros64(s.hi)&-(lo>>6)
 }
+
+// nonzero returns 1 unless a word is 0.
+func nonzero(word uint64) uint64 { return (word | -word) >> 63 }
