@@ -2,6 +2,7 @@ package bench
 
 import (
 	"fmt"
+	"strconv"
 	"testing"
 
 	"example.com/ebit/protocols/bell"
@@ -24,6 +25,32 @@ func BenchmarkHashing(b *testing.B) {
 				b.ReportMetric(nanosPerPair(b, c, 10*c.Pairs, 1)/small, "×at-10n")
 			}
 			b.ReportMetric(0, "ns/op")
+		})
+	}
+}
+
+// BenchmarkVariableHashing gives the CPU time for each pair, over that of the adaptive protocol on
+// 2^20 pairs at F = 0.85. On 256 such pairs the floor is 100, and the goal 30.
+func BenchmarkVariableHashing(b *testing.B) {
+	const unitPairs, unitTrials = 1 << 20, 60
+	ebit := buildEbit(b)
+	for _, c := range []struct {
+		options, fidelity string
+		pairs, trials     int
+	}{
+		{"", "0.85", 256, 10_000},
+		{"", "0.9", 1 << 14, 100},
+		{"", "0.97", 256, 5000},
+		{":error=1e-6", "0.96", 1520, 50},
+	} {
+		b.Run(fmt.Sprintf("F=%s/n=%d%s", c.fidelity, c.pairs, c.options), func(b *testing.B) {
+			t := leastTimes(b, append([]string{ebit}, runArgs("adaptive", unitPairs, unitTrials)...), []string{
+				ebit, "run", "--protocol", "variable-hashing" + c.options, "--fidelity", c.fidelity,
+				"--seed", "1", "--workers", "1", "--pairs", strconv.Itoa(c.pairs), "--trials", strconv.Itoa(c.trials),
+			})
+			each := t[1] / float64(c.pairs*c.trials)
+			b.ReportMetric(each, "ns/pair")
+			b.ReportMetric(each/(t[0]/unitPairs/unitTrials), "×adaptive")
 		})
 	}
 }

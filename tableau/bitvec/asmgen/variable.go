@@ -28,7 +28,7 @@ func variableKernels() {
 }
 
 func fileKernel(name string, words int) {
-	TEXT(name, NOSPLIT, "func(shelves *uint64, faults, ends, links *uint16, first, second *uint64, pairs []uint16, letter, mask, used uint16) uint16")
+	TEXT(name, NOSPLIT, "func(shelves *uint64, faults *uint16, ends *uint32, links *uint16, first, second *uint64, pairs []uint16, letter, mask, used uint16) uint16")
 	short := func(name string) GPVirtual {
 		r := GP64()
 		MOVWQZX(parameter(name), r)
@@ -48,12 +48,12 @@ func fileKernel(name string, words int) {
 	sum(0)
 	MOVQ(word, key)
 	ANDQ(mask, key)
-	MOVWQZX(ends.Idx(key, 2), place)
+	MOVL(ends.Idx(key, 4), place.As32())
 	TESTB(U8(shelfSlots), place.As8())
 	JNZ(LabelRef("full"))
 	Label("put")
 	INCQ(place)
-	MOVW(place.As16(), ends.Idx(key, 2))
+	MOVL(place.As32(), ends.Idx(key, 4))
 	for k := range words {
 		if k > 0 {
 			sum(k)

@@ -63,11 +63,10 @@ type Checks struct {
 
 // Gather draws k checks on r, applies their gates, and moves their pivots to the end of pivots.
 func Gather(t *stage.Trial, r stage.Register, k int, draw func(stage.Source, int) Check, pivots stage.Register) Checks {
-	c, g := Checks{make([]Check, k), t.Lab.Len(pivots)}, new(Gatherer)
+	c := Checks{make([]Check, k), t.Lab.Len(pivots)}
 	for i := range c.list {
 		c.list[i] = draw(t.Coins, t.Lab.Len(r))
-		g.Take(&c.list[i])
-		g.Gather(t.Lab, r, pivots)
+		c.list[i].Gather(t.Lab, r, pivots)
 	}
 	return c
 }
@@ -83,20 +82,11 @@ func (c Checks) ExplainedBy(errors *Errors, outcomes bitvec.Vector) bool {
 	return true
 }
 
-// A Gatherer applies the gates of one check at a time, to any number of registers, with no new memory.
-type Gatherer struct {
-	dense [1]stage.DenseCheck
-	turn  bell.Rotation
-}
-
-// Take makes c the check in hand.
-func (g *Gatherer) Take(c *Check) { g.dense[0], g.turn = c.DenseCheck, c.Turn }
-
 // Gather applies the check's gates to r, and moves the pivot to the end of pivots.
-func (g *Gatherer) Gather(lab stage.Lab, r, pivots stage.Register) {
-	pivot := lab.Cut(r, g.dense[0].X.Len())
-	lab.Rotate(pivot, g.turn)
-	lab.Couple(r, stage.Checks{Dense: g.dense[:]}, pivot)
+func (c Check) Gather(lab stage.Lab, r, pivots stage.Register) {
+	pivot := step.CutLast(lab, r, 1)
+	lab.Rotate(pivot, c.Turn)
+	lab.Couple(r, stage.Checks{Dense: []stage.DenseCheck{c.DenseCheck}}, pivot)
 	lab.Join(pivots, pivot)
 }
 

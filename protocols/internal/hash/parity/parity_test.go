@@ -9,7 +9,6 @@ import (
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/internal/budget"
 	"example.com/ebit/protocols/internal/hash/parity"
-	"example.com/ebit/protocols/stage"
 	"example.com/ebit/sim/lab"
 )
 
@@ -21,7 +20,7 @@ func Example() {
 	r := l.Load(errors.X, errors.Z)
 	pivots := l.Cut(r, 100)
 	for range budget.Needed(1e-6) {
-		gather(parity.Random(coins, l.Len(r)), &l, r, pivots)
+		parity.Random(coins, l.Len(r)).Gather(&l, r, pivots)
 	}
 	outcomes, _ := l.BPM(pivots)
 	fmt.Println(outcomes.Len(), "checks, all even:", outcomes.IsZero())
@@ -42,7 +41,7 @@ func TestFollowAgreesWithTheLab(t *testing.T) {
 			if i%3 == 0 {
 				c = parity.RandomX(coins, pairs-i)
 			}
-			gather(c, &l, r, pivots)
+			c.Gather(&l, r, pivots)
 			if outcome, err := l.BPM(pivots); err != nil || outcome.Bit(0) != errors.Follow(c) {
 				t.Fatalf("%d pairs, check %d: the lab gives %v, %v", pairs, i, outcome, err)
 			}
@@ -85,10 +84,4 @@ func TestNoErrorPassesMoreOftenThanTheBound(t *testing.T) {
 			t.Errorf("planted fault %t: an error passes %v of %d times", planted, worst, trials)
 		}
 	}
-}
-
-func gather(c parity.Check, l stage.Lab, r, pivots stage.Register) {
-	var g parity.Gatherer
-	g.Take(&c)
-	g.Gather(l, r, pivots)
 }

@@ -3,7 +3,6 @@ package variable
 import (
 	"slices"
 
-	"example.com/ebit/protocols/internal/hash/parity"
 	"example.com/ebit/protocols/internal/step"
 	"example.com/ebit/protocols/stage"
 	"example.com/ebit/tableau/bitvec"
@@ -13,7 +12,15 @@ import (
 type family struct {
 	rule   *Rule
 	checks checkMatrix
+	// blocks holds those that are still open, in the order of the racks.
 	blocks []openBlock
+	racks  []rack
+}
+
+// An openBlock is one that has not yet been accepted or dropped.
+type openBlock struct {
+	problem
+	group stage.Register // where its outputs go
 }
 
 func newFamily(r *Rule, blocks []openBlock) *family {
@@ -21,14 +28,7 @@ func newFamily(r *Rule, blocks []openBlock) *family {
 	if len(r.stops) > 0 {
 		most = r.stops[len(r.stops)-1].checks
 	}
-	return &family{r, newCheckMatrix(r.Block, most), blocks}
-}
-
-// An openBlock is one that has not yet been accepted or dropped.
-type openBlock struct {
-	problem
-	// r holds its pairs, and group is where its outputs go.
-	r, group stage.Register
+	return &family{rule: r, checks: newCheckMatrix(r.Block, most), blocks: blocks}
 }
 
 // hash runs the families side by side, in one round of messages for each stop. It moves
@@ -36,23 +36,22 @@ type openBlock struct {
 func hash(t *stage.Trial, families []*family) error {
 	lab, s := t.Lab, newSearch(t.Coins)
 	defer s.release()
-	g := new(parity.Gatherer)
 	for round := 0; ; round++ {
 		families = slices.DeleteFunc(families, func(f *family) bool {
 			if round < len(f.rule.stops) {
 				return len(f.blocks) == 0
 			}
-			for _, b := range f.blocks {
-				lab.Discard(b.r)
+			for _, k := range f.racks {
+				lab.Discard(k.r)
 			}
 			return true
 		})
 		if len(families) == 0 {
 			return nil
 		}
-		pivots := step.CutLast(lab, families[0].blocks[0].r, 0)
+		pivots := step.CutLast(lab, families[0].racks[0].r, 0)
 		for _, f := range families {
-			f.gather(t, f.rule.stops[round].checks, g, pivots)
+			f.gather(t, f.rule.stops[round].checks, &s.check, pivots)
 		}
 		outcomes, err := lab.BPM(pivots)
 		if err != nil {
@@ -70,12 +69,12 @@ func hash(t *stage.Trial, families []*family) error {
 }
 
 // gather draws checks until there are that many, applies their gates to every block, and moves their pivots to the end of pivots.
-func (f *family) gather(t *stage.Trial, checks int, g *parity.Gatherer, pivots stage.Register) {
-	for c := (parity.Check{}); f.checks.len() < checks; {
-		f.checks.draw(t.Coins, &c)
-		g.Take(&c)
-		for i := range f.blocks {
-			g.Gather(t.Lab, f.blocks[i].r, pivots)
+func (f *family) gather(t *stage.Trial, checks int, c *rackCheck, pivots stage.Register) {
+	for f.checks.len() < checks {
+		f.checks.draw(t.Coins, &c.Check)
+		c.spread(min(len(f.blocks), perRack(f.rule.Block)))
+		for _, k := range f.racks {
+			c.gather(t.Lab, k, pivots)
 		}
 	}
 }
@@ -98,36 +97,26 @@ func (f *family) record(round int, outcomes bitvec.Vector, next int) int {
 
 // deliver corrects the blocks that are solved, moves them to their groups, and counts them.
 func (f *family) deliver(lab stage.Lab) int {
-	before := len(f.blocks)
-	f.blocks = slices.DeleteFunc(f.blocks, func(b openBlock) bool {
-		if !b.solved {
-			return false
+	before, blocks := len(f.blocks), f.blocks
+	for i := range f.racks {
+		k, place := &f.racks[i], 0
+		for range k.blocks {
+			b := &blocks[0]
+			if blocks = blocks[1:]; !b.solved {
+				place++
+				continue
+			}
+			outputs := k.take(lab, place, f.rule.Block-f.checks.len())
+			if b.errors.X.Len() > 0 {
+				f.checks.follow(&b.errors)
+				lab.Correct(outputs, b.errors.X, b.errors.Z)
+			}
+			lab.Join(b.group, outputs)
 		}
-		if b.errors.X.Len() > 0 {
-			f.checks.follow(&b.errors)
-			lab.Correct(b.r, b.errors.X, b.errors.Z)
-		}
-		lab.Join(b.group, b.r)
-		return true
-	})
+	}
+	f.blocks = slices.DeleteFunc(f.blocks, func(b openBlock) bool { return b.solved })
+	f.racks = slices.DeleteFunc(f.racks, func(k rack) bool { return k.blocks == 0 })
 	return before - len(f.blocks)
-}
-
-// deal shares out the pairs of r among the blocks in turn, as one deals cards, and shifts them for the rule.
-func (r *Rule) deal(lab stage.Lab, pairs stage.Register, blocks []openBlock) {
-	if len(blocks) == 1 {
-		blocks[0].r = pairs
-		step.Shift(lab, pairs, r.shift)
-		return
-	}
-	half := len(blocks) / 2
-	turn, mask := bitvec.Ones(half), bitvec.New(len(blocks)*r.Block)
-	turn.Resize(len(blocks))
-	for mask.Resize(0); mask.Len() < len(blocks)*r.Block; {
-		mask.Append(turn)
-	}
-	r.deal(lab, lab.Take(pairs, mask), blocks[:half])
-	r.deal(lab, pairs, blocks[half:])
 }
 
 // Run divides the pairs into blocks, whose first pairs are those at the front,
@@ -139,11 +128,12 @@ func (r *Rule) Run(t *stage.Trial, pairs stage.Register) (stage.Register, error)
 	if lab.Discard(lab.Cut(pairs, len(blocks)*r.Block)); len(blocks) == 0 {
 		return pairs, nil
 	}
-	r.deal(lab, lab.Cut(pairs, 0), blocks)
-	families := make([]*family, len(blocks))
-	for i := range blocks {
-		blocks[i].group = pairs
-		families[i] = newFamily(r, blocks[i:i+1])
-	}
+	step.Shift(lab, pairs, r.shift)
+	families := make([]*family, 0, len(blocks))
+	deal(lab, lab.Cut(pairs, 0), len(blocks), r.Block, func(block stage.Register) {
+		f := newFamily(r, blocks[len(families):][:1])
+		f.blocks[0].group, families = pairs, append(families, f)
+		f.add(lab, block)
+	})
 	return pairs, hash(t, families)
 }

@@ -99,7 +99,7 @@ func follow(r *Rule, in contract.Input) bounded {
 	if r.Success > 0 {
 		b.outlook.BlockFidelity = max(0, 1-r.wrong/r.Success)
 	}
-	b.outlook.Bytes = 200 // every block keeps its checks
+	b.outlook.Bytes = 250 + 800/float64(r.Block) // every block keeps its checks, and has a register for each
 	if distrusts(in) {
 		b.outlook.Notes += fmt.Sprintf(" That is for independent pairs in the given state. Whatever they are, a block on perfect hardware delivers a wrong pair with a chance of at most %.3g.", min(1, r.Risk))
 	}

@@ -20,7 +20,7 @@ type buckets struct {
 	shelves
 	faults [placeRoom]fault
 	// ends has, for each key, the place after its last fault.
-	ends     [keyRoom]uint16
+	ends     [keyRoom]uint32
 	links    [shelfRoom]link
 	mask     uint16 // of a key
 	used     uint16 // shelves
@@ -44,7 +44,7 @@ func (t *buckets) reset(faults, mostBits int) {
 	t.used = 1 << min(mostBits, bits.Len(uint(faults*2/15))) // so that most fit one shelf
 	t.mask = t.used - 1
 	for key := range t.ends[:t.used] {
-		t.ends[key] = uint16(key * shelfWords)
+		t.ends[key] = uint32(key * shelfWords)
 	}
 }
 
@@ -57,18 +57,18 @@ func (t *buckets) file(m *matrix, pairs []uint16, letter fault, first, second in
 	for _, pair := range pairs {
 		s := m.column(first + int(pair)).xor(m.column(second + int(pair)))
 		key := uint16(s.lo) & t.mask % keyRoom
-		place := t.ends[key]
+		place := uint16(t.ends[key])
 		if place&slots != 0 { // the shelf is full
 			t.links[t.used] = link{key, place / shelfWords}
 			place, t.used = t.used*shelfWords, t.used+1
 		}
 		t.shelves[place%placeRoom], t.shelves[(place+slots)%placeRoom] = s.lo, s.hi
-		t.faults[place%placeRoom], t.ends[key] = letter+fault(pair), place+1
+		t.faults[place%placeRoom], t.ends[key] = letter+fault(pair), uint32(place+1)
 	}
 }
 
 // last returns the last shelf of a bucket.
-func (t *buckets) last(key uint16) uint16 { return t.ends[key%keyRoom] / shelfWords }
+func (t *buckets) last(key uint16) uint16 { return uint16(t.ends[key%keyRoom] / shelfWords) }
 
 // filled returns the number of faults on a shelf. Its other slots hold what earlier sets have left.
 func (t *buckets) filled(shelf uint16) int {
@@ -78,7 +78,7 @@ func (t *buckets) filled(shelf uint16) int {
 	} else if shelf > t.mask {
 		key = t.links[shelf].key
 	}
-	return min(slots, int(t.ends[key]-shelf*shelfWords))
+	return min(slots, int(t.ends[key])-int(shelf)*shelfWords)
 }
 
 // pairUp lists every two shelves whose keys have a given sum, once. Each meeting gets the

@@ -92,7 +92,9 @@ func (h *Hasher) Distil(t *stage.Trial, r stage.Register, failure float64) (stag
 		}
 		end = min(end, first+mostInFamily)
 		f := newFamily(h.rule(size, l.risk, l.decoding), make([]openBlock, end-first))
-		f.rule.deal(lab, step.CutLast(lab, r, size*(end-first)), f.blocks)
+		pairs := step.CutLast(lab, r, size*len(f.blocks))
+		step.Shift(lab, pairs, f.rule.shift)
+		deal(lab, pairs, len(f.blocks), size, func(block stage.Register) { f.add(lab, block) })
 		for i := range f.blocks {
 			f.blocks[i].group = groups[(first+i)*l.groups/l.Blocks]
 		}

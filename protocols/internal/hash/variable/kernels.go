@@ -25,7 +25,7 @@ const (
 // [shelves.firstLight], or nil. They check no bounds, and may change up to 15 columns past those in use.
 type kernels struct {
 	eliminate  func(lo *uint64, used int, first, second []uint16, pairs int, entering *uint16, free *uint64, window uint64) (spares int)
-	file       func(shelves *uint64, faults *fault, ends, links *uint16, first, second *uint64, pairs []uint16, letter fault, mask, used uint16) uint16
+	file       func(shelves *uint64, faults *fault, ends *uint32, links *uint16, first, second *uint64, pairs []uint16, letter fault, mask, used uint16) uint16
 	firstLight func(shelves *uint64, meetings []meeting, lo, hi uint64) (index int, mask uint8)
 }
 

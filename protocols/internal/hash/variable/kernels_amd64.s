@@ -551,7 +551,7 @@ clear0:
 	VZEROUPPER
 	RET
 
-// func fileAMD64(shelves *uint64, faults *uint16, ends *uint16, links *uint16, first *uint64, second *uint64, pairs []uint16, letter uint16, mask uint16, used uint16) uint16
+// func fileAMD64(shelves *uint64, faults *uint16, ends *uint32, links *uint16, first *uint64, second *uint64, pairs []uint16, letter uint16, mask uint16, used uint16) uint16
 TEXT ·fileAMD64(SB), NOSPLIT, $0-82
 	MOVQ    shelves+0(FP), AX
 	MOVQ    faults+8(FP), CX
@@ -571,13 +571,13 @@ pair:
 	XORQ    (SI)(R11*8), R14
 	MOVQ    R14, R12
 	ANDQ    R10, R12
-	MOVWQZX (DX)(R12*2), R13
+	MOVL    (DX)(R12*4), R13
 	TESTB   $0x08, R13
 	JNZ     full
 
 put:
 	INCQ R13
-	MOVW R13, (DX)(R12*2)
+	MOVL R13, (DX)(R12*4)
 	MOVQ R14, -8(AX)(R13*8)
 	ADDW letter+72(FP), R11
 	MOVW R11, -2(CX)(R13*2)
@@ -1829,7 +1829,7 @@ clear0:
 	VZEROUPPER
 	RET
 
-// func fileWideAMD64(shelves *uint64, faults *uint16, ends *uint16, links *uint16, first *uint64, second *uint64, pairs []uint16, letter uint16, mask uint16, used uint16) uint16
+// func fileWideAMD64(shelves *uint64, faults *uint16, ends *uint32, links *uint16, first *uint64, second *uint64, pairs []uint16, letter uint16, mask uint16, used uint16) uint16
 TEXT ·fileWideAMD64(SB), NOSPLIT, $0-82
 	MOVQ    shelves+0(FP), AX
 	MOVQ    faults+8(FP), CX
@@ -1849,13 +1849,13 @@ pair:
 	XORQ    (SI)(R11*8), R14
 	MOVQ    R14, R12
 	ANDQ    R10, R12
-	MOVWQZX (DX)(R12*2), R13
+	MOVL    (DX)(R12*4), R13
 	TESTB   $0x08, R13
 	JNZ     full
 
 put:
 	INCQ R13
-	MOVW R13, (DX)(R12*2)
+	MOVL R13, (DX)(R12*4)
 	MOVQ R14, -8(AX)(R13*8)
 	MOVQ 32768(BX)(R11*8), R14
 	XORQ 32768(SI)(R11*8), R14

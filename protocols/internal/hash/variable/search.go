@@ -25,6 +25,7 @@ type search struct {
 	*Rule
 	stop
 	coins stage.Source
+	check rackCheck // the one in hand, for its memory
 	// order has the whole pairs of the set, then the partial ones, then the others.
 	order []uint16
 	// open has the problem of each column of outcomes.
@@ -47,7 +48,7 @@ func newSearch(coins stage.Source) *search {
 }
 
 func (s *search) release() {
-	s.Rule, s.coins = nil, nil
+	s.Rule, s.coins, s.check.Check = nil, nil, parity.Check{}
 	clear(s.open[:cap(s.open)])
 	searches.Put(s)
 }

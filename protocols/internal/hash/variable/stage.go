@@ -75,6 +75,7 @@ func newPure(block int, in contract.Input) pure {
 	p.outlook.Shortfall = p.outlook.Yield - l.Worth/pairs
 	p.outlook.Notes = fmt.Sprintf("Variable-length hashing delivers nothing from %.0f such pairs within the failure budget.", pairs)
 	if l.Blocks > 0 {
+		p.outlook.Bytes = 20 + 1200/float64(l.Block) // every block has a register at first
 		p.outlook.Notes = fmt.Sprintf("Variable-length hashing takes blocks of %d pairs, and at most %s. %s", l.Block, rounds(p.Rounds(l)), limit)
 	}
 	return p
