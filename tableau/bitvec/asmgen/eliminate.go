@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -77,7 +78,7 @@ func (s syndrome) apply(o rowOperation) {
 }
 
 // eliminateKernel writes the twin of basis.keep and basis.eliminate in package variable.
-func eliminateKernel(name string, words int, sweep func(matrix Mem, left Register, ops []rowOperation)) {
+func eliminateKernel(name string, words int, sweep func(matrix Mem, left Register, ops []pass)) {
 	TEXT(name, NOSPLIT, "func(lo *uint64, used int, first, second []uint16, pairs int, entering *uint16, free *uint64, window uint64) (spares int)")
 	matrix, next := pointer("lo"), pointer("entering")
 	var free syndrome
@@ -171,14 +172,15 @@ func eliminateKernel(name string, words int, sweep func(matrix Mem, left Registe
 		})
 	}
 	Label(label("operation", len(ops)))
-	sweep(Mem{Base: copyScalar(matrix.Base)}, scalar("used"), ops)
+	columns := Mem{Base: copyScalar(matrix.Base)}
+	sweep(columns, scalar("used"), compose(columns, ops))
 	JMP(LabelRef(label("operation", 0)))
 	for _, emit := range rare {
 		emit()
 	}
-	for i := 1; i < len(ops); i++ { // an operation with no row does nothing
+	for i := 1; i < len(ops); i++ { // these do nothing
 		Label(label("clear", i))
-		for _, word := range ops[i].row {
+		for _, word := range slices.Concat(ops[i].row, ops[i].others) {
 			MOVQ(U32(0), word)
 		}
 	}
@@ -190,6 +192,39 @@ func eliminateKernel(name string, words int, sweep func(matrix Mem, left Registe
 	leave()
 }
 
+// A pass is an operation that reads its row from the columns as they were before all of them.
+type pass struct {
+	plane  Mem // the words of the columns that have the row
+	row    Mem
+	others []Mem
+}
+
+// compose applies the later operations to the others of each, so that none has to wait for the one before.
+func compose(columns Mem, ops []rowOperation) (passes []pass) {
+	for i, op := range ops {
+		var others syndrome
+		for _, word := range op.others {
+			others = append(others, copyScalar(word))
+		}
+		for _, later := range ops[i+1:] {
+			others.apply(later)
+		}
+		others.store(op.others)
+		passes = append(passes, pass{columns, op.row[0], op.others})
+	}
+	for i, op := range ops {
+		if len(op.row) > 1 {
+			row, plane := copyScalar(op.row[1]), copyScalar(op.row[1])
+			NEGQ(plane)
+			SBBQ(plane, plane)
+			ANDQ(U32(highWords), plane)
+			ORQ(row, op.row[0])
+			passes[i].plane = columns.Idx(plane, 1)
+		}
+	}
+	return passes
+}
+
 // eachColumn emits a loop over the columns of a matrix, so many at a time, up to left or a few more.
 func eachColumn(matrix Mem, left Register, step int, body func()) {
 	Label("columns")
@@ -199,30 +234,29 @@ func eachColumn(matrix Mem, left Register, step int, body func()) {
 	JG(LabelRef("columns"))
 }
 
-func sweepColumns(matrix Mem, left Register, ops []rowOperation) {
-	zero, held := zeroVector(), make(map[Mem]VecVirtual)
-	spread := func(word Mem) VecVirtual {
-		if held[word] != nil {
-			return held[word]
+// spread broadcasts the row and the others of each pass.
+func spread(passes []pass, apply func(func(...Op), ...Op) VecVirtual) (rows []VecVirtual, others [2][]VecVirtual) {
+	for _, p := range passes {
+		rows = append(rows, apply(VPBROADCASTQ, p.row))
+		for k, word := range p.others {
+			others[k] = append(others[k], apply(VPBROADCASTQ, word))
 		}
-		return apply(VPBROADCASTQ, word)
 	}
-	for _, op := range ops { // there are registers only for the low words
-		held[op.row[0]], held[op.others[0]] = spread(op.row[0]), spread(op.others[0])
-	}
+	return rows, others
+}
+
+func sweepColumns(matrix Mem, left Register, passes []pass) {
+	rows, others := spread(passes, apply)
 	eachColumn(matrix, left, vectorWords, func() {
 		var column []VecVirtual
-		for k := range ops[0].row {
+		for k := range passes[0].others {
 			column = append(column, loadVector(matrix.Offset(k*highWords)))
 		}
-		for _, op := range ops {
-			unset := and(spread(op.row[0]), column[0])
-			if len(column) > 1 {
-				VPOR(and(spread(op.row[1]), column[1]), unset, unset)
-			}
-			VPCMPEQQ(zero, unset, unset)
+		for i, p := range passes {
+			set := and(p.plane, rows[i])
+			VPCMPEQQ(rows[i], set, set)
 			for k, c := range column {
-				VPXOR(apply(vexOnly(VPANDN), spread(op.others[k]), unset), c, c)
+				VPXOR(and(others[k][i], set), c, c)
 			}
 		}
 		for k, c := range column {
@@ -231,32 +265,27 @@ func sweepColumns(matrix Mem, left Register, ops []rowOperation) {
 	})
 }
 
-func sweepColumnsWide(matrix Mem, left Register, ops []rowOperation) {
-	held := make(map[Mem]VecVirtual)
-	for _, op := range ops {
-		for k := range op.row {
-			held[op.row[k]], held[op.others[k]] = applyWide(VPBROADCASTQ, op.row[k]), applyWide(VPBROADCASTQ, op.others[k])
-		}
-	}
+func sweepColumnsWide(matrix Mem, left Register, passes []pass) {
+	rows, others := spread(passes, applyWide)
 	eachColumn(matrix, left, 2*lineWords, func() {
-		for _, line := range []Mem{matrix, matrix.Offset(lineBytes)} {
+		for _, line := range []int{0, lineBytes} {
 			var column []VecVirtual
-			for k := range ops[0].row {
-				column = append(column, applyWide(VMOVDQU64, line.Offset(k*highWords)))
+			for k := range passes[0].others {
+				column = append(column, applyWide(VMOVDQU64, matrix.Offset(line+k*highWords)))
 			}
-			for _, op := range ops {
-				set := K()
-				if VPTESTMQ(held[op.row[0]], column[0], set); len(column) > 1 {
-					high := K()
-					VPTESTMQ(held[op.row[1]], column[1], high)
-					KORB(high, set, set)
+			var sets []OpmaskVirtual
+			for i, p := range passes {
+				var words Op = column[0]
+				if sets = append(sets, K()); len(column) > 1 {
+					words = p.plane.Offset(line)
 				}
-				for k, c := range column {
-					VPXORQ(held[op.others[k]], c, set, c)
-				}
+				VPTESTMQ(words, rows[i], sets[i])
 			}
 			for k, c := range column {
-				VMOVDQU64(c, line.Offset(k*highWords))
+				for i, set := range sets {
+					VPXORQ(others[k][i], c, set, c)
+				}
+				VMOVDQU64(c, matrix.Offset(line+k*highWords))
 			}
 		}
 	})

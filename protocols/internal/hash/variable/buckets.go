@@ -1,6 +1,9 @@
 package variable
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
 // A fault is one error on one pair: the pair, plus MaxBlock for each letter before its
 // own. The letters are the alphabet's likeliest error, its second, and their product.
@@ -81,17 +84,23 @@ func (t *buckets) filled(shelf uint16) int {
 	return min(slots, int(t.ends[key])-int(shelf)*shelfWords)
 }
 
-// pairUp lists every two shelves whose keys have a given sum, once. Each meeting gets the
-// bound for its number of faults.
-func (t *buckets) pairUp(sum uint16, most *[3]int32) []meeting {
-	list, mask := t.meetings[:0], t.mask
-	list = append(list, meeting{bare, bare, most[0]})
+// pairUp lists every two shelves whose keys add up to that of a target, once. Each meeting
+// gets the bound for its number of faults.
+func (t *buckets) pairUp(target syndrome, most *[3]int32) []meeting {
+	list, sum := t.meetings[:0], uint16(target.lo)&t.mask
+	if target.count() <= int(most[0]) {
+		list = append(list, meet(bare, bare, most[0]))
+	}
 	list = t.withBucket(list, bare, sum, most[1])
 	if two := most[2]; two >= 0 {
-		for key, low := uint16(0), sum&-sum; key <= mask; key = ((key | low) + 1) &^ low { // the keys without that bit of the sum
-			list = append(list, meeting{key, key ^ sum, two})
+		// The keys without the lowest bit of the sum are the numbers up to half, with a 0 put in there.
+		keys, above := int(t.mask)>>min(sum, 1)+1, meeting(-(sum&-sum))*0x10001
+		list = slices.Grow(list, keys)[:len(list)+keys]
+		firsts, first, key := list[len(list)-keys:], meet(0, sum, two), meeting(0)
+		for i := range firsts {
+			firsts[i], key = first^(key+key&above), key+0x10001
 		}
-		for shelf := mask + 1; shelf < t.used; shelf++ {
+		for shelf := t.mask + 1; shelf < t.used; shelf++ {
 			list = t.withBucket(list, shelf, t.links[shelf%shelfRoom].key^sum, two)
 		}
 	}
@@ -103,8 +112,8 @@ func (t *buckets) pairUp(sum uint16, most *[3]int32) []meeting {
 func (t *buckets) withBucket(list []meeting, shelf, key uint16, most int32) []meeting {
 	for other := t.last(key); other != key; other = t.links[other%shelfRoom].before {
 		if other <= shelf {
-			list = append(list, meeting{shelf, other, most})
+			list = append(list, meet(shelf, other, most))
 		}
 	}
-	return append(list, meeting{shelf, key, most})
+	return append(list, meet(shelf, key, most))
 }

@@ -67,16 +67,12 @@ type operations [4]operation
 func (m *matrix) apply(ops *operations) {
 	var sums [16]syndrome
 	var rows [len(ops)]uint
-	var seen syndrome
 	for k := range ops {
-		row, change := ops[k].row, syndrome{}
-		if row.and(seen).isZero() && !row.isZero() {
-			rows[k], seen, change = uint(row.first()), seen.xor(row), row
-			for i := range ops {
-				change = ops[i].apply(change)
-			}
-			change = change.xor(row)
+		change := ops[k].others
+		for later := range ops[k+1:] {
+			change = ops[k+1+later].apply(change)
 		}
+		rows[k] = uint(ops[k].row.first()) % MaxChecks
 		for i := range 1 << k {
 			sums[1<<k+i] = sums[i].xor(change)
 		}
@@ -111,10 +107,13 @@ func (s *shelves) at(place uint, wide bool) syndrome {
 }
 
 // A meeting of two shelves is light if a syndrome of each and a target add up to at most so many bits.
-type meeting struct {
-	a, b uint16
-	most int32
-}
+type meeting uint64
+
+func meet(a, b uint16, most int32) meeting { return meeting(a) | meeting(b)<<16 | meeting(most)<<32 }
+
+func (m meeting) a() uint16 { return uint16(m) }
+func (m meeting) b() uint16 { return uint16(m >> 16) }
+func (m meeting) most() int { return int(int32(m >> 32)) }
 
 // firstLight returns the first meeting that is light, and a mask of the slots of its
 // shelf a that make it so. If there is none, it returns the number of meetings.
@@ -123,9 +122,9 @@ func (s *shelves) firstLight(meetings []meeting, target syndrome, wide bool) (in
 		return kernel(&s[0], meetings, target.lo, target.hi)
 	}
 	for index, m := range meetings {
-		b := (*[shelfWords]uint64)(s[m.b*shelfWords:])
+		b := (*[shelfWords]uint64)(s[m.b()*shelfWords:])
 		for slot := range uint(slots) {
-			rest, least := target.xor(s.at(uint(m.a)*shelfWords+slot, wide)), MaxChecks
+			rest, least := target.xor(s.at(uint(m.a())*shelfWords+slot, wide)), MaxChecks
 			if wide {
 				for other := range slots {
 					least = min(least, rest.xor(syndrome{b[other], b[other+slots]}).count())
@@ -135,7 +134,7 @@ func (s *shelves) firstLight(meetings []meeting, target syndrome, wide bool) (in
 					least = min(least, bits.OnesCount64(rest.lo^lo))
 				}
 			}
-			if least <= int(m.most) {
+			if least <= m.most() {
 				mask |= 1 << slot
 			}
 		}

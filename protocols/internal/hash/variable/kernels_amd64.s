@@ -159,35 +159,66 @@ operation3:
 operation4:
 	MOVQ         AX, SI
 	MOVQ         used+8(FP), DI
-	VPXOR        Y0, Y0, Y0
-	VPBROADCASTQ (SP), Y1
-	VPBROADCASTQ 8(SP), Y2
-	VPBROADCASTQ 16(SP), Y3
-	VPBROADCASTQ 24(SP), Y4
-	VPBROADCASTQ 32(SP), Y5
-	VPBROADCASTQ 40(SP), Y6
-	VPBROADCASTQ 48(SP), Y7
-	VPBROADCASTQ 56(SP), Y8
+	MOVQ         8(SP), R8
+	MOVQ         R8, R9
+	XORQ         24(SP), R9
+	TESTQ        R8, 16(SP)
+	CMOVQNE      R9, R8
+	MOVQ         R8, R9
+	XORQ         40(SP), R9
+	TESTQ        R8, 32(SP)
+	CMOVQNE      R9, R8
+	MOVQ         R8, R9
+	XORQ         56(SP), R9
+	TESTQ        R8, 48(SP)
+	CMOVQNE      R9, R8
+	MOVQ         R8, 8(SP)
+	MOVQ         24(SP), R8
+	MOVQ         R8, R9
+	XORQ         40(SP), R9
+	TESTQ        R8, 32(SP)
+	CMOVQNE      R9, R8
+	MOVQ         R8, R9
+	XORQ         56(SP), R9
+	TESTQ        R8, 48(SP)
+	CMOVQNE      R9, R8
+	MOVQ         R8, 24(SP)
+	MOVQ         40(SP), R8
+	MOVQ         R8, R9
+	XORQ         56(SP), R9
+	TESTQ        R8, 48(SP)
+	CMOVQNE      R9, R8
+	MOVQ         R8, 40(SP)
+	MOVQ         56(SP), R8
+	MOVQ         R8, 56(SP)
+	VPBROADCASTQ (SP), Y0
+	VPBROADCASTQ 8(SP), Y1
+	VPBROADCASTQ 16(SP), Y2
+	VPBROADCASTQ 24(SP), Y3
+	VPBROADCASTQ 32(SP), Y4
+	VPBROADCASTQ 40(SP), Y5
+	VPBROADCASTQ 48(SP), Y6
+	VPBROADCASTQ 56(SP), Y7
 
 columns:
-	VMOVDQU  (SI), Y9
-	VPAND    Y1, Y9, Y10
-	VPCMPEQQ Y0, Y10, Y10
-	VPANDN   Y2, Y10, Y10
-	VPXOR    Y10, Y9, Y9
-	VPAND    Y3, Y9, Y10
-	VPCMPEQQ Y0, Y10, Y10
-	VPANDN   Y4, Y10, Y10
-	VPXOR    Y10, Y9, Y9
-	VPAND    Y5, Y9, Y10
-	VPCMPEQQ Y0, Y10, Y10
-	VPANDN   Y6, Y10, Y10
-	VPXOR    Y10, Y9, Y9
-	VPAND    Y7, Y9, Y10
-	VPCMPEQQ Y0, Y10, Y10
-	VPANDN   Y8, Y10, Y10
-	VPXOR    Y10, Y9, Y9
-	VMOVDQU  Y9, (SI)
+	VMOVDQU  (SI), Y8
+	VPAND    (SI), Y0, Y9
+	VPCMPEQQ Y0, Y9, Y9
+	VPAND    Y1, Y9, Y9
+	VPXOR    Y9, Y8, Y8
+	VPAND    (SI), Y2, Y9
+	VPCMPEQQ Y2, Y9, Y9
+	VPAND    Y3, Y9, Y9
+	VPXOR    Y9, Y8, Y8
+	VPAND    (SI), Y4, Y9
+	VPCMPEQQ Y4, Y9, Y9
+	VPAND    Y5, Y9, Y9
+	VPXOR    Y9, Y8, Y8
+	VPAND    (SI), Y6, Y9
+	VPCMPEQQ Y6, Y9, Y9
+	VPAND    Y7, Y9, Y9
+	VPXOR    Y9, Y8, Y8
+	VMOVDQU  Y8, (SI)
 	ADDQ     $0x00000020, SI
 	SUBQ     $0x00000004, DI
 	JG       columns
@@ -267,12 +298,15 @@ spare3:
 
 clear1:
 	MOVQ $0x00000000, 16(SP)
+	MOVQ $0x00000000, 24(SP)
 
 clear2:
 	MOVQ $0x00000000, 32(SP)
+	MOVQ $0x00000000, 40(SP)
 
 clear3:
 	MOVQ $0x00000000, 48(SP)
+	MOVQ $0x00000000, 56(SP)
 	JMP  operation4
 
 clear0:
@@ -426,6 +460,38 @@ operation3:
 operation4:
 	MOVQ         AX, SI
 	MOVQ         used+8(FP), DI
+	MOVQ         8(SP), R8
+	MOVQ         R8, R9
+	XORQ         24(SP), R9
+	TESTQ        R8, 16(SP)
+	CMOVQNE      R9, R8
+	MOVQ         R8, R9
+	XORQ         40(SP), R9
+	TESTQ        R8, 32(SP)
+	CMOVQNE      R9, R8
+	MOVQ         R8, R9
+	XORQ         56(SP), R9
+	TESTQ        R8, 48(SP)
+	CMOVQNE      R9, R8
+	MOVQ         R8, 8(SP)
+	MOVQ         24(SP), R8
+	MOVQ         R8, R9
+	XORQ         40(SP), R9
+	TESTQ        R8, 32(SP)
+	CMOVQNE      R9, R8
+	MOVQ         R8, R9
+	XORQ         56(SP), R9
+	TESTQ        R8, 48(SP)
+	CMOVQNE      R9, R8
+	MOVQ         R8, 24(SP)
+	MOVQ         40(SP), R8
+	MOVQ         R8, R9
+	XORQ         56(SP), R9
+	TESTQ        R8, 48(SP)
+	CMOVQNE      R9, R8
+	MOVQ         R8, 40(SP)
+	MOVQ         56(SP), R8
+	MOVQ         R8, 56(SP)
 	VPBROADCASTQ (SP), Z0
 	VPBROADCASTQ 8(SP), Z1
 	VPBROADCASTQ 16(SP), Z2
@@ -437,24 +503,24 @@ operation4:
 
 columns:
 	VMOVDQU64 (SI), Z8
-	VPTESTMQ  Z0, Z8, K1
+	VPTESTMQ  Z8, Z0, K1
+	VPTESTMQ  Z8, Z2, K2
+	VPTESTMQ  Z8, Z4, K3
+	VPTESTMQ  Z8, Z6, K4
 	VPXORQ    Z1, Z8, K1, Z8
-	VPTESTMQ  Z2, Z8, K1
-	VPXORQ    Z3, Z8, K1, Z8
-	VPTESTMQ  Z4, Z8, K1
-	VPXORQ    Z5, Z8, K1, Z8
-	VPTESTMQ  Z6, Z8, K1
-	VPXORQ    Z7, Z8, K1, Z8
+	VPXORQ    Z3, Z8, K2, Z8
+	VPXORQ    Z5, Z8, K3, Z8
+	VPXORQ    Z7, Z8, K4, Z8
 	VMOVDQU64 Z8, (SI)
 	VMOVDQU64 64(SI), Z8
-	VPTESTMQ  Z0, Z8, K1
+	VPTESTMQ  Z8, Z0, K1
+	VPTESTMQ  Z8, Z2, K2
+	VPTESTMQ  Z8, Z4, K3
+	VPTESTMQ  Z8, Z6, K4
 	VPXORQ    Z1, Z8, K1, Z8
-	VPTESTMQ  Z2, Z8, K1
-	VPXORQ    Z3, Z8, K1, Z8
-	VPTESTMQ  Z4, Z8, K1
-	VPXORQ    Z5, Z8, K1, Z8
-	VPTESTMQ  Z6, Z8, K1
-	VPXORQ    Z7, Z8, K1, Z8
+	VPXORQ    Z3, Z8, K2, Z8
+	VPXORQ    Z5, Z8, K3, Z8
+	VPXORQ    Z7, Z8, K4, Z8
 	VMOVDQU64 Z8, 64(SI)
 	ADDQ      $0x00000080, SI
 	SUBQ      $0x00000010, DI
@@ -535,12 +601,15 @@ spare3:
 
 clear1:
 	MOVQ $0x00000000, 16(SP)
+	MOVQ $0x00000000, 24(SP)
 
 clear2:
 	MOVQ $0x00000000, 32(SP)
+	MOVQ $0x00000000, 40(SP)
 
 clear3:
 	MOVQ $0x00000000, 48(SP)
+	MOVQ $0x00000000, 56(SP)
 	JMP  operation4
 
 clear0:
@@ -1131,65 +1200,170 @@ operation3:
 operation4:
 	MOVQ         AX, DI
 	MOVQ         used+8(FP), R8
-	VPXOR        Y0, Y0, Y0
-	VPBROADCASTQ (SP), Y1
-	VPBROADCASTQ 8(SP), Y2
+	MOVQ         8(SP), R9
+	MOVQ         72(SP), R10
+	MOVQ         R9, R11
+	MOVQ         R10, R12
+	ANDQ         16(SP), R11
+	ANDQ         80(SP), R12
+	ORQ          R12, R11
+	NEGQ         R11
+	SBBQ         R11, R11
+	MOVQ         24(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R9
+	MOVQ         88(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R10
+	MOVQ         R9, R11
+	MOVQ         R10, R12
+	ANDQ         32(SP), R11
+	ANDQ         96(SP), R12
+	ORQ          R12, R11
+	NEGQ         R11
+	SBBQ         R11, R11
+	MOVQ         40(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R9
+	MOVQ         104(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R10
+	MOVQ         R9, R11
+	MOVQ         R10, R12
+	ANDQ         48(SP), R11
+	ANDQ         112(SP), R12
+	ORQ          R12, R11
+	NEGQ         R11
+	SBBQ         R11, R11
+	MOVQ         56(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R9
+	MOVQ         120(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R10
+	MOVQ         R9, 8(SP)
+	MOVQ         R10, 72(SP)
+	MOVQ         24(SP), R9
+	MOVQ         88(SP), R10
+	MOVQ         R9, R11
+	MOVQ         R10, R12
+	ANDQ         32(SP), R11
+	ANDQ         96(SP), R12
+	ORQ          R12, R11
+	NEGQ         R11
+	SBBQ         R11, R11
+	MOVQ         40(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R9
+	MOVQ         104(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R10
+	MOVQ         R9, R11
+	MOVQ         R10, R12
+	ANDQ         48(SP), R11
+	ANDQ         112(SP), R12
+	ORQ          R12, R11
+	NEGQ         R11
+	SBBQ         R11, R11
+	MOVQ         56(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R9
+	MOVQ         120(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R10
+	MOVQ         R9, 24(SP)
+	MOVQ         R10, 88(SP)
+	MOVQ         40(SP), R9
+	MOVQ         104(SP), R10
+	MOVQ         R9, R11
+	MOVQ         R10, R12
+	ANDQ         48(SP), R11
+	ANDQ         112(SP), R12
+	ORQ          R12, R11
+	NEGQ         R11
+	SBBQ         R11, R11
+	MOVQ         56(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R9
+	MOVQ         120(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R10
+	MOVQ         R9, 40(SP)
+	MOVQ         R10, 104(SP)
+	MOVQ         56(SP), R9
+	MOVQ         120(SP), R10
+	MOVQ         R9, 56(SP)
+	MOVQ         R10, 120(SP)
+	MOVQ         64(SP), R9
+	MOVQ         64(SP), R10
+	NEGQ         R10
+	SBBQ         R10, R10
+	ANDQ         $0x00008000, R10
+	ORQ          R9, (SP)
+	MOVQ         80(SP), R9
+	MOVQ         80(SP), R11
+	NEGQ         R11
+	SBBQ         R11, R11
+	ANDQ         $0x00008000, R11
+	ORQ          R9, 16(SP)
+	MOVQ         96(SP), R9
+	MOVQ         96(SP), R12
+	NEGQ         R12
+	SBBQ         R12, R12
+	ANDQ         $0x00008000, R12
+	ORQ          R9, 32(SP)
+	MOVQ         112(SP), R9
+	MOVQ         112(SP), R13
+	NEGQ         R13
+	SBBQ         R13, R13
+	ANDQ         $0x00008000, R13
+	ORQ          R9, 48(SP)
+	VPBROADCASTQ (SP), Y0
+	VPBROADCASTQ 8(SP), Y1
+	VPBROADCASTQ 72(SP), Y2
 	VPBROADCASTQ 16(SP), Y3
 	VPBROADCASTQ 24(SP), Y4
-	VPBROADCASTQ 32(SP), Y5
-	VPBROADCASTQ 40(SP), Y6
-	VPBROADCASTQ 48(SP), Y7
-	VPBROADCASTQ 56(SP), Y8
+	VPBROADCASTQ 88(SP), Y5
+	VPBROADCASTQ 32(SP), Y6
+	VPBROADCASTQ 40(SP), Y7
+	VPBROADCASTQ 104(SP), Y8
+	VPBROADCASTQ 48(SP), Y9
+	VPBROADCASTQ 56(SP), Y10
+	VPBROADCASTQ 120(SP), Y11
 
 columns:
-	VMOVDQU      (DI), Y9
-	VMOVDQU      32768(DI), Y10
-	VPAND        Y1, Y9, Y11
-	VPBROADCASTQ 64(SP), Y12
-	VPAND        Y12, Y10, Y12
-	VPOR         Y12, Y11, Y11
-	VPCMPEQQ     Y0, Y11, Y11
-	VPANDN       Y2, Y11, Y12
-	VPXOR        Y12, Y9, Y9
-	VPBROADCASTQ 72(SP), Y12
-	VPANDN       Y12, Y11, Y11
-	VPXOR        Y11, Y10, Y10
-	VPAND        Y3, Y9, Y11
-	VPBROADCASTQ 80(SP), Y12
-	VPAND        Y12, Y10, Y12
-	VPOR         Y12, Y11, Y11
-	VPCMPEQQ     Y0, Y11, Y11
-	VPANDN       Y4, Y11, Y12
-	VPXOR        Y12, Y9, Y9
-	VPBROADCASTQ 88(SP), Y12
-	VPANDN       Y12, Y11, Y11
-	VPXOR        Y11, Y10, Y10
-	VPAND        Y5, Y9, Y11
-	VPBROADCASTQ 96(SP), Y12
-	VPAND        Y12, Y10, Y12
-	VPOR         Y12, Y11, Y11
-	VPCMPEQQ     Y0, Y11, Y11
-	VPANDN       Y6, Y11, Y12
-	VPXOR        Y12, Y9, Y9
-	VPBROADCASTQ 104(SP), Y12
-	VPANDN       Y12, Y11, Y11
-	VPXOR        Y11, Y10, Y10
-	VPAND        Y7, Y9, Y11
-	VPBROADCASTQ 112(SP), Y12
-	VPAND        Y12, Y10, Y12
-	VPOR         Y12, Y11, Y11
-	VPCMPEQQ     Y0, Y11, Y11
-	VPANDN       Y8, Y11, Y12
-	VPXOR        Y12, Y9, Y9
-	VPBROADCASTQ 120(SP), Y12
-	VPANDN       Y12, Y11, Y11
-	VPXOR        Y11, Y10, Y10
-	VMOVDQU      Y9, (DI)
-	VMOVDQU      Y10, 32768(DI)
-	ADDQ         $0x00000020, DI
-	SUBQ         $0x00000004, R8
-	JG           columns
-	JMP          operation0
+	VMOVDQU  (DI), Y12
+	VMOVDQU  32768(DI), Y13
+	VPAND    (DI)(R10*1), Y0, Y14
+	VPCMPEQQ Y0, Y14, Y14
+	VPAND    Y1, Y14, Y15
+	VPXOR    Y15, Y12, Y12
+	VPAND    Y2, Y14, Y14
+	VPXOR    Y14, Y13, Y13
+	VPAND    (DI)(R11*1), Y3, Y14
+	VPCMPEQQ Y3, Y14, Y14
+	VPAND    Y4, Y14, Y15
+	VPXOR    Y15, Y12, Y12
+	VPAND    Y5, Y14, Y14
+	VPXOR    Y14, Y13, Y13
+	VPAND    (DI)(R12*1), Y6, Y14
+	VPCMPEQQ Y6, Y14, Y14
+	VPAND    Y7, Y14, Y15
+	VPXOR    Y15, Y12, Y12
+	VPAND    Y8, Y14, Y14
+	VPXOR    Y14, Y13, Y13
+	VPAND    (DI)(R13*1), Y9, Y14
+	VPCMPEQQ Y9, Y14, Y14
+	VPAND    Y10, Y14, Y15
+	VPXOR    Y15, Y12, Y12
+	VPAND    Y11, Y14, Y14
+	VPXOR    Y14, Y13, Y13
+	VMOVDQU  Y12, (DI)
+	VMOVDQU  Y13, 32768(DI)
+	ADDQ     $0x00000020, DI
+	SUBQ     $0x00000004, R8
+	JG       columns
+	JMP      operation0
 
 nopivot0:
 	TESTQ   R8, window+88(FP)
@@ -1322,14 +1496,20 @@ spare3:
 clear1:
 	MOVQ $0x00000000, 16(SP)
 	MOVQ $0x00000000, 80(SP)
+	MOVQ $0x00000000, 24(SP)
+	MOVQ $0x00000000, 88(SP)
 
 clear2:
 	MOVQ $0x00000000, 32(SP)
 	MOVQ $0x00000000, 96(SP)
+	MOVQ $0x00000000, 40(SP)
+	MOVQ $0x00000000, 104(SP)
 
 clear3:
 	MOVQ $0x00000000, 48(SP)
 	MOVQ $0x00000000, 112(SP)
+	MOVQ $0x00000000, 56(SP)
+	MOVQ $0x00000000, 120(SP)
 	JMP  operation4
 
 clear0:
@@ -1342,7 +1522,7 @@ clear0:
 	RET
 
 // func eliminateWideAVX512(lo *uint64, used int, first []uint16, second []uint16, pairs int, entering *uint16, free *uint64, window uint64) (spares int)
-// Requires: AVX, AVX512DQ, AVX512F, BMI, CMOV, POPCNT
+// Requires: AVX, AVX512F, BMI, CMOV, POPCNT
 TEXT ·eliminateWideAVX512(SB), NOSPLIT, $136-104
 	MOVQ  lo+0(FP), AX
 	MOVQ  entering+72(FP), CX
@@ -1608,72 +1788,170 @@ operation3:
 operation4:
 	MOVQ         AX, DI
 	MOVQ         used+8(FP), R8
+	MOVQ         8(SP), R9
+	MOVQ         72(SP), R10
+	MOVQ         R9, R11
+	MOVQ         R10, R12
+	ANDQ         16(SP), R11
+	ANDQ         80(SP), R12
+	ORQ          R12, R11
+	NEGQ         R11
+	SBBQ         R11, R11
+	MOVQ         24(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R9
+	MOVQ         88(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R10
+	MOVQ         R9, R11
+	MOVQ         R10, R12
+	ANDQ         32(SP), R11
+	ANDQ         96(SP), R12
+	ORQ          R12, R11
+	NEGQ         R11
+	SBBQ         R11, R11
+	MOVQ         40(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R9
+	MOVQ         104(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R10
+	MOVQ         R9, R11
+	MOVQ         R10, R12
+	ANDQ         48(SP), R11
+	ANDQ         112(SP), R12
+	ORQ          R12, R11
+	NEGQ         R11
+	SBBQ         R11, R11
+	MOVQ         56(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R9
+	MOVQ         120(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R10
+	MOVQ         R9, 8(SP)
+	MOVQ         R10, 72(SP)
+	MOVQ         24(SP), R9
+	MOVQ         88(SP), R10
+	MOVQ         R9, R11
+	MOVQ         R10, R12
+	ANDQ         32(SP), R11
+	ANDQ         96(SP), R12
+	ORQ          R12, R11
+	NEGQ         R11
+	SBBQ         R11, R11
+	MOVQ         40(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R9
+	MOVQ         104(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R10
+	MOVQ         R9, R11
+	MOVQ         R10, R12
+	ANDQ         48(SP), R11
+	ANDQ         112(SP), R12
+	ORQ          R12, R11
+	NEGQ         R11
+	SBBQ         R11, R11
+	MOVQ         56(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R9
+	MOVQ         120(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R10
+	MOVQ         R9, 24(SP)
+	MOVQ         R10, 88(SP)
+	MOVQ         40(SP), R9
+	MOVQ         104(SP), R10
+	MOVQ         R9, R11
+	MOVQ         R10, R12
+	ANDQ         48(SP), R11
+	ANDQ         112(SP), R12
+	ORQ          R12, R11
+	NEGQ         R11
+	SBBQ         R11, R11
+	MOVQ         56(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R9
+	MOVQ         120(SP), R12
+	ANDQ         R11, R12
+	XORQ         R12, R10
+	MOVQ         R9, 40(SP)
+	MOVQ         R10, 104(SP)
+	MOVQ         56(SP), R9
+	MOVQ         120(SP), R10
+	MOVQ         R9, 56(SP)
+	MOVQ         R10, 120(SP)
+	MOVQ         64(SP), R9
+	MOVQ         64(SP), R10
+	NEGQ         R10
+	SBBQ         R10, R10
+	ANDQ         $0x00008000, R10
+	ORQ          R9, (SP)
+	MOVQ         80(SP), R9
+	MOVQ         80(SP), R11
+	NEGQ         R11
+	SBBQ         R11, R11
+	ANDQ         $0x00008000, R11
+	ORQ          R9, 16(SP)
+	MOVQ         96(SP), R9
+	MOVQ         96(SP), R12
+	NEGQ         R12
+	SBBQ         R12, R12
+	ANDQ         $0x00008000, R12
+	ORQ          R9, 32(SP)
+	MOVQ         112(SP), R9
+	MOVQ         112(SP), R13
+	NEGQ         R13
+	SBBQ         R13, R13
+	ANDQ         $0x00008000, R13
+	ORQ          R9, 48(SP)
 	VPBROADCASTQ (SP), Z0
 	VPBROADCASTQ 8(SP), Z1
-	VPBROADCASTQ 64(SP), Z2
-	VPBROADCASTQ 72(SP), Z3
-	VPBROADCASTQ 16(SP), Z4
-	VPBROADCASTQ 24(SP), Z5
-	VPBROADCASTQ 80(SP), Z6
-	VPBROADCASTQ 88(SP), Z7
-	VPBROADCASTQ 32(SP), Z8
-	VPBROADCASTQ 40(SP), Z9
-	VPBROADCASTQ 96(SP), Z10
-	VPBROADCASTQ 104(SP), Z11
-	VPBROADCASTQ 48(SP), Z12
-	VPBROADCASTQ 56(SP), Z13
-	VPBROADCASTQ 112(SP), Z14
-	VPBROADCASTQ 120(SP), Z15
+	VPBROADCASTQ 72(SP), Z2
+	VPBROADCASTQ 16(SP), Z3
+	VPBROADCASTQ 24(SP), Z4
+	VPBROADCASTQ 88(SP), Z5
+	VPBROADCASTQ 32(SP), Z6
+	VPBROADCASTQ 40(SP), Z7
+	VPBROADCASTQ 104(SP), Z8
+	VPBROADCASTQ 48(SP), Z9
+	VPBROADCASTQ 56(SP), Z10
+	VPBROADCASTQ 120(SP), Z11
 
 columns:
-	VMOVDQU64 (DI), Z16
-	VMOVDQU64 32768(DI), Z17
-	VPTESTMQ  Z0, Z16, K1
-	VPTESTMQ  Z2, Z17, K2
-	KORB      K2, K1, K1
-	VPXORQ    Z1, Z16, K1, Z16
-	VPXORQ    Z3, Z17, K1, Z17
-	VPTESTMQ  Z4, Z16, K1
-	VPTESTMQ  Z6, Z17, K2
-	KORB      K2, K1, K1
-	VPXORQ    Z5, Z16, K1, Z16
-	VPXORQ    Z7, Z17, K1, Z17
-	VPTESTMQ  Z8, Z16, K1
-	VPTESTMQ  Z10, Z17, K2
-	KORB      K2, K1, K1
-	VPXORQ    Z9, Z16, K1, Z16
-	VPXORQ    Z11, Z17, K1, Z17
-	VPTESTMQ  Z12, Z16, K1
-	VPTESTMQ  Z14, Z17, K2
-	KORB      K2, K1, K1
-	VPXORQ    Z13, Z16, K1, Z16
-	VPXORQ    Z15, Z17, K1, Z17
-	VMOVDQU64 Z16, (DI)
-	VMOVDQU64 Z17, 32768(DI)
-	VMOVDQU64 64(DI), Z16
-	VMOVDQU64 32832(DI), Z17
-	VPTESTMQ  Z0, Z16, K1
-	VPTESTMQ  Z2, Z17, K2
-	KORB      K2, K1, K1
-	VPXORQ    Z1, Z16, K1, Z16
-	VPXORQ    Z3, Z17, K1, Z17
-	VPTESTMQ  Z4, Z16, K1
-	VPTESTMQ  Z6, Z17, K2
-	KORB      K2, K1, K1
-	VPXORQ    Z5, Z16, K1, Z16
-	VPXORQ    Z7, Z17, K1, Z17
-	VPTESTMQ  Z8, Z16, K1
-	VPTESTMQ  Z10, Z17, K2
-	KORB      K2, K1, K1
-	VPXORQ    Z9, Z16, K1, Z16
-	VPXORQ    Z11, Z17, K1, Z17
-	VPTESTMQ  Z12, Z16, K1
-	VPTESTMQ  Z14, Z17, K2
-	KORB      K2, K1, K1
-	VPXORQ    Z13, Z16, K1, Z16
-	VPXORQ    Z15, Z17, K1, Z17
-	VMOVDQU64 Z16, 64(DI)
-	VMOVDQU64 Z17, 32832(DI)
+	VMOVDQU64 (DI), Z12
+	VMOVDQU64 32768(DI), Z13
+	VPTESTMQ  (DI)(R10*1), Z0, K1
+	VPTESTMQ  (DI)(R11*1), Z3, K2
+	VPTESTMQ  (DI)(R12*1), Z6, K3
+	VPTESTMQ  (DI)(R13*1), Z9, K4
+	VPXORQ    Z1, Z12, K1, Z12
+	VPXORQ    Z4, Z12, K2, Z12
+	VPXORQ    Z7, Z12, K3, Z12
+	VPXORQ    Z10, Z12, K4, Z12
+	VMOVDQU64 Z12, (DI)
+	VPXORQ    Z2, Z13, K1, Z13
+	VPXORQ    Z5, Z13, K2, Z13
+	VPXORQ    Z8, Z13, K3, Z13
+	VPXORQ    Z11, Z13, K4, Z13
+	VMOVDQU64 Z13, 32768(DI)
+	VMOVDQU64 64(DI), Z12
+	VMOVDQU64 32832(DI), Z13
+	VPTESTMQ  64(DI)(R10*1), Z0, K1
+	VPTESTMQ  64(DI)(R11*1), Z3, K2
+	VPTESTMQ  64(DI)(R12*1), Z6, K3
+	VPTESTMQ  64(DI)(R13*1), Z9, K4
+	VPXORQ    Z1, Z12, K1, Z12
+	VPXORQ    Z4, Z12, K2, Z12
+	VPXORQ    Z7, Z12, K3, Z12
+	VPXORQ    Z10, Z12, K4, Z12
+	VMOVDQU64 Z12, 64(DI)
+	VPXORQ    Z2, Z13, K1, Z13
+	VPXORQ    Z5, Z13, K2, Z13
+	VPXORQ    Z8, Z13, K3, Z13
+	VPXORQ    Z11, Z13, K4, Z13
+	VMOVDQU64 Z13, 32832(DI)
 	ADDQ      $0x00000080, DI
 	SUBQ      $0x00000010, R8
 	JG        columns
@@ -1810,14 +2088,20 @@ spare3:
 clear1:
 	MOVQ $0x00000000, 16(SP)
 	MOVQ $0x00000000, 80(SP)
+	MOVQ $0x00000000, 24(SP)
+	MOVQ $0x00000000, 88(SP)
 
 clear2:
 	MOVQ $0x00000000, 32(SP)
 	MOVQ $0x00000000, 96(SP)
+	MOVQ $0x00000000, 40(SP)
+	MOVQ $0x00000000, 104(SP)
 
 clear3:
 	MOVQ $0x00000000, 48(SP)
 	MOVQ $0x00000000, 112(SP)
+	MOVQ $0x00000000, 56(SP)
+	MOVQ $0x00000000, 120(SP)
 	JMP  operation4
 
 clear0:

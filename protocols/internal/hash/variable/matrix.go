@@ -85,8 +85,8 @@ func (m *checkMatrix) traceWord(i int, x, z uint64) (_, _ uint64) {
 	masks, turns, pivot := m.masks, m.turns, uint64(1)<<(m.block-i-1)
 	for i--; i >= 0; i-- {
 		pivot *= 2
-		read, back := &reads[turns[i]%8], pivot*uint64(bits.OnesCount64(x&masks[2*i+1]^z&masks[2*i])&1)
-		x, z = x|back&-read[2], z|back&-read[3]
+		read, odd := &reads[turns[i]%8], -uint64(bits.OnesCount64(x&masks[2*i+1]^z&masks[2*i])&1)
+		x, z = x|pivot*read[2]&odd, z|pivot*read[3]&odd
 	}
 	return x, z
 }

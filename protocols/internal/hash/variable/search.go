@@ -156,19 +156,19 @@ func (s *search) match(r *problem, target syndrome, spares int) {
 		target = target.xor(s.column(int(column)).times(uint64(spares >> i & 1)))
 	}
 	t := s.outside
-	for meetings := t.pairUp(uint16(target.lo)&t.mask, &s.heaviest); ; {
+	for meetings := t.pairUp(target, &s.heaviest); ; {
 		i, mask := t.firstLight(meetings, target, s.wide)
 		if mask == 0 {
 			return
 		}
 		m := meetings[i]
-		for mask &= 1<<t.filled(m.a) - 1; mask != 0; mask &= mask - 1 {
-			a := uint(m.a)*shelfWords + uint(bits.TrailingZeros8(mask))
+		for mask &= 1<<t.filled(m.a()) - 1; mask != 0; mask &= mask - 1 {
+			a := uint(m.a())*shelfWords + uint(bits.TrailingZeros8(mask))
 			rest := target.xor(t.at(a, s.wide))
-			for slot := range t.filled(m.b) {
-				b := uint(m.b)*shelfWords + uint(slot)
+			for slot := range t.filled(m.b()) {
+				b := uint(m.b())*shelfWords + uint(slot)
 				inside := rest.xor(t.at(b, s.wide))
-				if inside.count() <= int(m.most) && s.accept(r, inside, spares, t.faults[a], t.faults[b]) {
+				if inside.count() <= m.most() && s.accept(r, inside, spares, t.faults[a], t.faults[b]) {
 					return
 				}
 			}
