@@ -117,3 +117,28 @@ func (t *buckets) withBucket(list []meeting, shelf, key uint16, most int32) []me
 	}
 	return append(list, meet(shelf, key, most))
 }
+
+// firstLight returns the first meeting that is light, and a mask of the slots of its shelf a that
+// make it so, or else a mask of 0. The kernels look at the slots that are not filled too, so they
+// may name more, which come to nothing.
+func (t *buckets) firstLight(meetings []meeting, target syndrome, wide bool) (index int, mask uint8) {
+	if kernel := active(wide).firstLight; kernel != nil {
+		return kernel(&t.shelves[0], meetings, target.lo, target.hi)
+	}
+	for index, m := range meetings {
+		a, b, most := t.shelves[m.a()*shelfWords:][:shelfWords], t.shelves[m.b()*shelfWords:][:shelfWords], m.most()
+		others := b[:t.filled(m.b())]
+		for slot, lo := range a[:t.filled(m.a())] {
+			for other, otherLo := range others {
+				weight := bits.OnesCount64(target.lo ^ lo ^ otherLo)
+				if weight <= most && (!wide || weight+bits.OnesCount64(target.hi^a[slots+slot]^b[slots+other]) <= most) {
+					mask |= 1 << slot
+				}
+			}
+		}
+		if mask != 0 {
+			return index, mask
+		}
+	}
+	return len(meetings), 0
+}

@@ -1,8 +1,6 @@
 package variable
 
 import (
-	"math/bits"
-
 	"example.com/ebit/tableau/bitvec"
 )
 
@@ -22,7 +20,7 @@ const (
 )
 
 // kernels are the twins in assembly of [basis.eliminate] with [basis.keep], of [buckets.file] and of
-// [shelves.firstLight], or nil. They check no bounds, and may change up to 15 columns past those in use.
+// [buckets.firstLight], or nil. They check no bounds, and may change up to 15 columns past those in use.
 type kernels struct {
 	eliminate  func(lo *uint64, used int, first, second []uint16, pairs int, entering *uint16, free *uint64, window uint64) (spares int)
 	file       func(shelves *uint64, faults *fault, ends *uint32, links *uint16, first, second *uint64, pairs []uint16, letter fault, mask, used uint16) uint16
@@ -114,33 +112,3 @@ func meet(a, b uint16, most int32) meeting { return meeting(a) | meeting(b)<<16 
 func (m meeting) a() uint16 { return uint16(m) }
 func (m meeting) b() uint16 { return uint16(m >> 16) }
 func (m meeting) most() int { return int(int32(m >> 32)) }
-
-// firstLight returns the first meeting that is light, and a mask of the slots of its
-// shelf a that make it so. If there is none, it returns the number of meetings.
-func (s *shelves) firstLight(meetings []meeting, target syndrome, wide bool) (index int, mask uint8) {
-	if kernel := active(wide).firstLight; kernel != nil {
-		return kernel(&s[0], meetings, target.lo, target.hi)
-	}
-	for index, m := range meetings {
-		b := (*[shelfWords]uint64)(s[m.b()*shelfWords:])
-		for slot := range uint(slots) {
-			rest, least := target.xor(s.at(uint(m.a())*shelfWords+slot, wide)), MaxChecks
-			if wide {
-				for other := range slots {
-					least = min(least, rest.xor(syndrome{b[other], b[other+slots]}).count())
-				}
-			} else {
-				for _, lo := range b[:slots] {
-					least = min(least, bits.OnesCount64(rest.lo^lo))
-				}
-			}
-			if least <= m.most() {
-				mask |= 1 << slot
-			}
-		}
-		if mask != 0 {
-			return index, mask
-		}
-	}
-	return len(meetings), 0
-}

@@ -105,9 +105,9 @@ func (p pure) Run(t *stage.Trial, r stage.Register) (stage.Register, error) {
 		step.Shift(t.Lab, r, p.state.Likeliest())
 		return r, nil
 	}
-	tried := p.Plan(t.Lab.Len(r), t.Failure).Blocks > 0
+	pairs := t.Lab.Len(r)
 	r, err := p.Distil(t, r, t.Failure)
-	if err == nil && tried && t.Lab.Len(r) == 0 {
+	if err == nil && t.Lab.Len(r) == 0 && p.Plan(pairs, t.Failure).Blocks > 0 {
 		err = fmt.Errorf("every block was dropped, so %w", stage.ErrAborted)
 	}
 	return r, err
