@@ -21,8 +21,8 @@ import (
 // adds ρ·2^−s to the chance of failure.
 type Hasher struct {
 	setting
-	rules   contract.Memo[ruleKey, *Rule]
-	layouts contract.Memo[task, Layout]
+	rules          contract.Memo[ruleKey, *Rule]
+	layouts, plans contract.Memo[task, Layout]
 }
 
 type setting struct {
@@ -57,7 +57,7 @@ func NewHasher(s bell.State, block, maxRounds int, hazard parity.Hazard) *Hasher
 	key := setting{s, block, maxRounds, hazard}
 	return hashers.Get(key, func() *Hasher {
 		h := &Hasher{setting: key}
-		h.rules.Most, h.layouts.Most = 1024, 1024
+		h.rules.Most, h.layouts.Most, h.plans.Most = 1024, 1024, 1024
 		return h
 	})
 }

@@ -47,6 +47,10 @@ func (h *Hasher) Estimate(pairs int, failure float64) float64 { return h.usual(p
 
 // Plan returns the layout that is expected to do best on that many pairs.
 func (h *Hasher) Plan(pairs int, failure float64) Layout {
+	return h.plans.Get(task{pairs, failure}, func() Layout { return h.plan(pairs, failure) })
+}
+
+func (h *Hasher) plan(pairs int, failure float64) Layout {
 	l := h.usual(pairs, failure)
 	if l.Blocks == 0 || l.Blocks > 3 || h.block > 0 || h.hazard != (parity.Hazard{}) {
 		return l
