@@ -41,6 +41,11 @@ func main() {
 	}
 }
 
+// coldPackages have no part in the inner loops of a trial. They are compiled without inlining, which makes them smaller.
+const coldPackages = `encoding/json regexp/... fmt time reflect os net/... crypto/... golang.org/x/text/... gonum.org/...
+	example.com/ebit/protocols example.com/ebit/protocols/measured example.com/ebit/protocols/design example.com/ebit/protocols/internal/option
+	example.com/ebit/sim/notation example.com/ebit/sim/study example.com/ebit/tableau/circuit example.com/ebit/cmd/playground/...`
+
 // build writes the page, the simulator, and the script that starts Go's runtime.
 func build(folder string) error {
 	root, err := goForBrowser("env", "GOROOT")
@@ -58,7 +63,11 @@ func build(folder string) error {
 		return err
 	}
 	wasm := filepath.Join(folder, "ebit.wasm")
-	if _, err := goForBrowser("build", "-tags=playground", "-trimpath", "-ldflags=-s -w", "-o", wasm, simulator); err != nil {
+	args := []string{"build", "-tags=playground", "-trimpath", "-ldflags=-s -w", "-o", wasm}
+	for pattern := range strings.FieldsSeq(coldPackages) {
+		args = append(args, "-gcflags="+pattern+"=-l")
+	}
+	if _, err := goForBrowser(append(args, simulator)...); err != nil {
 		return err
 	}
 	if err := compress(wasm); err != nil {

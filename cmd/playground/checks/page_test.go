@@ -253,7 +253,7 @@ func TestNoSettingOfALinkIsDropped(t *testing.T) {
 	if !strings.Contains(p.text("#commands"), "--gate-noise 0.001") || strings.Contains(p.link(), "gate_noise") {
 		t.Errorf("the link %s gives %s", p.link(), p.text("#commands"))
 	}
-	if sent := eval[int](p, `performance.getEntriesByType("resource").reduce((sum, r) => sum + r.encodedBodySize, 0)`); sent < 1e6 || sent > 4e6 {
+	if sent := eval[int](p, `performance.getEntriesByType("resource").reduce((sum, r) => sum + r.encodedBodySize, 0)`); sent < 1e6 || sent > 3.5e6 {
 		t.Errorf("the page takes %d bytes", sent)
 	}
 }

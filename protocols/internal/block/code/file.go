@@ -2,11 +2,10 @@ package code
 
 import (
 	"example.com/ebit/protocols/internal/block/catalog"
-	"example.com/ebit/protocols/internal/block/codefile"
 	"example.com/ebit/protocols/internal/option"
 )
 
-var file = option.File[codefile.Code]{Holds: "code", Load: loadFile}
+var file = option.File[namedCode]{Holds: "code", Load: loadFile}
 
 func fileOption() option.Option {
 	o := file.Option()
@@ -15,7 +14,7 @@ func fileOption() option.Option {
 }
 
 // named returns the code that the options name. That of a file has a note on how it was read.
-func named(v option.Values) (c codefile.Code, err error) {
+func named(v option.Values) (c namedCode, err error) {
 	if v["file"] != "" {
 		c, _, err = file.Open(v)
 	} else {

@@ -4,4 +4,6 @@ package code
 
 import "example.com/ebit/protocols/internal/block/codefile"
 
-func loadFile(path string) (codefile.Code, error) { return codefile.Load(path) }
+type namedCode = codefile.Code
+
+func loadFile(path string) (namedCode, error) { return codefile.Load(path) }

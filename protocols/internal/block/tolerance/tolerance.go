@@ -53,7 +53,7 @@ func Validate(s bell.State, t float64) error {
 	case !(t >= 0 && t <= most):
 		return fmt.Errorf("the tolerance is %v: give a share of the input's infidelity, such as 0.2", t)
 	case t > 0 && t >= Most(s):
-		return fmt.Errorf("a tolerance of %v takes in pairs that are not entangled: for this state, give less than %.3g", t, max(0, Most(s)))
+		return fmt.Errorf("a tolerance of %v takes in twirled pairs that are not entangled: for this state, give less than %.3g", t, max(0, Most(s)))
 	}
 	return nil
 }
