@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"example.com/ebit/protocols"
 	"example.com/ebit/protocols/bell"
@@ -17,6 +18,7 @@ import (
 
 var (
 	regretInputs = flag.Int("regret.inputs", 200, "the random inputs of BenchmarkRegret")
+	regretFirst  = flag.Int("regret.first", 0, "the number of the first, so that processes can share the work")
 	regretSeed   = flag.Uint64("regret.seed", 1, "the seed that draws them")
 )
 
@@ -26,8 +28,9 @@ var (
 // lower cap or with no pool. The targets are 98% and 10%. It prints a line for each input.
 func BenchmarkRegret(b *testing.B) {
 	for b.Loop() {
-		within, worst := 0, 0.0
-		for i := range *regretInputs {
+		within, worst, slowest := 0, 0.0, time.Duration(0)
+		for i := *regretFirst; i < *regretFirst+*regretInputs; i++ {
+			start := ownCPUTime(b)
 			rng := rand.New(rand.NewPCG(*regretSeed, uint64(i)))
 			c := randomInput(rng)
 			r := regretOn(b, c, rng)
@@ -38,10 +41,13 @@ func BenchmarkRegret(b *testing.B) {
 			if r.gap > leastGap {
 				worst = max(worst, r.gap/math.Abs(r.best+r.gap))
 			}
-			fmt.Printf("%3d %s: best %.4f, and %+.4f ± %.4f by %s\n      %s\n", i, verdict, r.best, r.gap, r.stdErr, r.rival, flagsOf(c))
+			slowest = max(slowest, r.choice)
+			fmt.Printf("%3d %s: best %.4f, and %+.4f ± %.4f by %s; %.1f s to choose, of %.1f; %s\n",
+				i, verdict, r.best, r.gap, r.stdErr, r.rival, r.choice.Seconds(), (ownCPUTime(b) - start).Seconds(), flagsOf(c))
 		}
 		b.ReportMetric(100*float64(within)/float64(*regretInputs), "%within")
 		b.ReportMetric(100*worst, "%worst")
+		b.ReportMetric(slowest.Seconds(), "s/slowest-choice")
 	}
 	b.ReportMetric(0, "ns/op")
 }
@@ -95,20 +101,20 @@ func flagsOf(c sim.Config) string {
 type runner struct {
 	*sim.Simulation
 	name   string
-	yields []float64
+	yields map[int]float64
 }
 
 // mean returns the mean yield of the trials from one number up to another.
 func (r *runner) mean(b *testing.B, from, to int) (mean float64) {
-	for len(r.yields) < to {
-		v, err := r.Trial(b.Context(), sim.TrialOptions{Index: len(r.yields)})
-		if err != nil {
-			b.Fatal(r.name, ": ", err)
+	for i := from; i < to; i++ {
+		if _, known := r.yields[i]; !known {
+			v, err := r.Trial(b.Context(), sim.TrialOptions{Index: i})
+			if err != nil {
+				b.Fatal(r.name, ": ", err)
+			}
+			r.yields[i] = float64(v.Delivered-v.AEM) / float64(r.Config().Pairs)
 		}
-		r.yields = append(r.yields, float64(v.Delivered-v.AEM)/float64(r.Config().Pairs))
-	}
-	for _, y := range r.yields[from:to] {
-		mean += y / float64(to-from)
+		mean += r.yields[i] / float64(to-from)
 	}
 	return mean
 }
@@ -118,7 +124,7 @@ func rivalsOf(c sim.Config, rng *rand.Rand, yield float64) (all []*runner) {
 	add := func(c sim.Config, name string) {
 		s, err := sim.Prepare(c)
 		if err == nil && (c.Protocol == "best" || s.Protocol().Predict().Yield > yield) {
-			all = append(all, &runner{Simulation: s, name: name})
+			all = append(all, &runner{s, name, map[int]float64{}})
 		}
 	}
 	for _, stage := range protocols.Stages() {
@@ -144,6 +150,7 @@ func rivalsOf(c sim.Config, rng *rand.Rand, yield float64) (all []*runner) {
 type regret struct {
 	rival             string
 	best, gap, stdErr float64
+	choice            time.Duration // the CPU time that "best" took to choose
 }
 
 const leastGap = 0.004
@@ -154,17 +161,22 @@ func (r regret) tolerance() float64 { return max(0.03*(r.best+r.gap), leastGap) 
 // the highest of many means is too high. It goes on until the verdict is clear, or the trials run out.
 func regretOn(b *testing.B, c sim.Config, rng *rand.Rand) regret {
 	c.Seed = rng.Uint64()
+	start := ownCPUTime(b)
 	s, err := sim.Prepare(c)
 	if err != nil {
 		b.Fatal(flagsOf(c), ": ", err)
 	}
-	best, few := &runner{Simulation: s, name: "best"}, max(2, min(8, 4096/c.Pairs))
-	rivals, used := rivalsOf(c, rng, 0.9*best.mean(b, 0, 4*few)), few
+	choice := ownCPUTime(b) - start
+	best, few := &runner{s, "best", map[int]float64{}}, max(2, min(8, 4096/c.Pairs))
+	if c.Pairs >= 1<<13 && c.Noise.Perfect() && c.MaxRounds == 0 && !c.NoPool {
+		few = 1 // no trial is lost, and they differ by about 1%
+	}
+	rivals, used := rivalsOf(c, rng, 0.9*best.mean(b, 4*few, 8*few)), few
 	for _, keep := range []int{5, 2} {
 		slices.SortStableFunc(rivals, func(x, y *runner) int { return cmp.Compare(y.mean(b, 0, used), x.mean(b, 0, used)) })
 		rivals, used = rivals[:min(len(rivals), keep)], 4*few
 	}
-	worst := regret{rival: "none", best: best.mean(b, 0, used), gap: math.Inf(-1)}
+	worst := regret{rival: "none", best: best.mean(b, used, 2*used), gap: math.Inf(-1)}
 	for _, rival := range rivals {
 		r := regret{rival: rival.name}
 		for trials := 4 * few; ; trials *= 2 {
@@ -184,5 +196,6 @@ func regretOn(b *testing.B, c sim.Config, rng *rand.Rand) regret {
 			worst = r
 		}
 	}
+	worst.choice = choice
 	return worst
 }
