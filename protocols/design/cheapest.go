@@ -87,8 +87,8 @@ func Cheapest(ctx context.Context, in protocols.Input, o Options) (Choice, error
 
 // choose lets circuits and chains compete.
 func choose(ctx context.Context, in protocols.Input, o Options) (Choice, error) {
-	// Only a circuit's figures count all the time that its pairs wait.
-	if in.Partner != (bell.State{}) || o.Memory < 2 || circuit.Waits(in.Noise) && o.Memory <= MaxSlots {
+	// Except on a link, only a circuit's figures count all the time that its pairs wait.
+	if in.Partner != (bell.State{}) || o.Memory < 2 || circuit.Waits(in.Noise) && in.Noise.PairRate == 0 && o.Memory <= MaxSlots {
 		return findCircuit(ctx, in, o)
 	}
 	found, err := findChain(ctx, in, o)

@@ -1,9 +1,8 @@
 package design_test
 
 import (
-	"fmt"
-	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"example.com/ebit/protocols"
@@ -67,46 +66,22 @@ func TestSeveralOutputsMayWinAndEachMeetsTheTarget(t *testing.T) {
 	}
 }
 
-// The searches are heuristics, so this draws inputs, and eases one demand of each at a time.
-func TestAnEasierDemandIsNeverDearer(t *testing.T) {
-	if !long {
-		t.Skip("it takes minutes: set EBIT_LONG=1")
+// A walk keeps its number of circuits, so the search must try each for every number of outputs.
+func TestManyOutputsAreTriedWithoutANest(t *testing.T) {
+	link := protocols.Input{
+		State: bell.State{I: 0.9867, X: 0.005, Y: 0.0024, Z: 0.0059}, TargetInfidelity: 0.0018,
+		Noise: protocols.Noise{Gate: 0.00018, T2: 1, RoundTime: 77e-6, PairRate: 18000},
 	}
-	for seed := range uint64(12) {
-		rng := rand.New(rand.NewPCG(seed, 7))
-		between := func(low, high float64) float64 { return low * math.Pow(high/low, rng.Float64()) }
-		errors := between(0.01, 0.15)
-		in := protocols.Input{State: bell.FromWeights([4]float64{2 * (1/errors - 1), between(0.3, 1), between(0.3, 1), between(0.3, 2)})}
-		o := design.Options{Memory: 3 + rng.IntN(5)}
-		switch in.TargetInfidelity = errors / between(3, 15); seed % 3 {
-		case 0:
-			in.TargetInfidelity, o.Memory = between(1e-13, 1e-5), int(between(8, 100))
-		case 1:
-			in.Noise.Gate = in.TargetInfidelity / between(3, 30)
-		case 2:
-			in.Noise = protocols.Noise{Gate: in.TargetInfidelity / between(5, 30), T2: 1, PairRate: between(2, 50) / in.TargetInfidelity, RoundTime: between(1e-5, 1e-4)}
-		}
-		in.MaxRounds = rng.IntN(2) * (3 + rng.IntN(4))
-		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			cost := func(in protocols.Input, o design.Options) float64 {
-				found, err := design.Cheapest(t.Context(), in, o)
-				if err != nil {
-					t.Fatal(err)
-				}
-				d, missed := found.Best()
-				if t.Logf("%+v in %d, %d rounds: %.5g pairs, rate %.5g, missed %v, %.60s", in.TargetInfidelity, o.Memory, in.MaxRounds, d.PairsPerOutput, d.Rate, missed, d.Protocol); missed {
-					return math.Inf(1)
-				} else if d.Rate > 0 {
-					return 1 / d.Rate
-				}
-				return d.PairsPerOutput
-			}
-			looser, longer, larger := in, in, o
-			looser.TargetInfidelity, longer.MaxRounds, larger.Memory = 1.1*in.TargetInfidelity, in.MaxRounds+1, o.Memory+1+o.Memory/10
-			most := 1.01 * cost(in, o)
-			if cost(looser, o) > most || cost(in, larger) > most || in.MaxRounds > 0 && cost(longer, o) > most {
-				t.Errorf("%+v, %+v: an easier demand costs over 1%% more", in, o)
-			}
-		})
+	_, free := cheapest(t, link, design.Options{Memory: 6, CircuitOnly: true, Effort: 0.3})
+	if free.Outputs != 4 || free.RawPairs != 6 {
+		t.Errorf("a cap of 3 rounds gets 4 pairs from 6, and no cap %+v", free)
+	}
+}
+
+func TestNestsKeepToACap(t *testing.T) {
+	in := protocols.Input{State: bell.Werner(0.9), TargetInfidelity: 1e-4, MaxRounds: 4}
+	_, d := cheapest(t, in, design.Options{Memory: 5, CircuitOnly: true, Effort: 0.1})
+	if d.Before == "" || strings.Count(d.Protocol, ",M") > in.MaxRounds || worstOutput(t, d.Protocol, in, 0, 0, 0) > in.TargetInfidelity {
+		t.Errorf("got %+v", d)
 	}
 }

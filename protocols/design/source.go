@@ -3,6 +3,7 @@ package design
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"example.com/ebit/protocols"
@@ -43,7 +44,7 @@ func (t task) anneal(ctx context.Context, search anneal.Options) (Result, error)
 		}
 		for outputs := max(1, t.Outputs); outputs < min(slots, search.RawPairs) && outputs <= cmp.Or(t.Outputs, slots); outputs++ {
 			sources = append(sources, s)
-			search.Problems = append(search.Problems, anneal.Problem{Model: s.model, Outputs: outputs, Memory: memory, Price: s.price})
+			search.Problems = append(search.Problems, anneal.Problem{Model: s.model, Outputs: outputs, Memory: memory, Price: s.price, Rounds: len(s.before)})
 		}
 	}
 	found := anneal.Search(ctx, search)
@@ -72,11 +73,12 @@ func (t task) raw() source {
 	return source{model: circuit.ModelOf(contract.Of(t.hardest())), price: 1 / cmp.Or(t.in.FilterSuccess, 1)}
 }
 
-// sources returns the raw pairs, double selection, and one to four rounds of recurrence.
+// sources returns the raw pairs, double selection, and one to four rounds of recurrence. Each
+// leaves a round of the cap.
 func (t task) sources() []source {
 	raw := t.raw()
 	sources := []source{raw}
-	if t.RawPairs > 0 || t.in.MaxRounds > 0 || circuit.Waits(t.in.Noise) {
+	if t.RawPairs > 0 || circuit.Waits(t.in.Noise) {
 		return sources // each of these counts all that happens in one attempt
 	}
 	for _, family := range []struct {
@@ -85,7 +87,7 @@ func (t task) sources() []source {
 	}{{"double-selection", 1}, {"ZZ", 4}} {
 		checks, _, _ := catalog.Read(family.checks)
 		s := raw
-		for range family.rounds {
+		for range min(family.rounds, cmp.Or(t.in.MaxRounds, math.MaxInt)-1) {
 			var ok bool
 			if s, ok = s.then(check.Compile(checks)); !ok {
 				break

@@ -163,7 +163,7 @@ func TestThreeSlotsAreOptimal(t *testing.T) {
 	t.Logf("%d circuits of up to %d gates", e.circuits, n)
 	for raw := 2; raw <= n; raw++ {
 		found := Search(context.Background(), Options{
-			Problems: []Problem{{published, 1, 3, 1}}, RawPairs: raw, Effort: 5e-5 * math.Pow(float64(raw), 5), Workers: 1,
+			Problems: []Problem{{published, 1, 3, 1, 0}}, RawPairs: raw, Effort: 5e-5 * math.Pow(float64(raw), 5), Workers: 1,
 		})
 		f := evaluate(t, found.Circuits[0].Circuit, published)
 		t.Logf("%d raw pairs: %.8f", raw, e.lowest[raw])

@@ -24,10 +24,12 @@ type hardware struct {
 	noError, along, across float64
 
 	byWorst bool // a circuit is judged by its worst output, and not by their mean
-	waits   bool // pairs suffer in memory
-	dephase bool // and more on one axis than on the others
-	biased  bool // rotating a raw pair changes it
-	unequal bool // the first pair differs from the rest, and is in slot 0 from the start
+	// byChecks lets a circuit be scored from the products of its checks, where that is quicker.
+	byChecks bool
+	waits    bool // pairs suffer in memory
+	dephase  bool // and more on one axis than on the others
+	biased   bool // rotating a raw pair changes it
+	unequal  bool // the first pair differs from the rest, and is in slot 0 from the start
 }
 
 func newHardware(model circuit.Model, memory, outputs int) *hardware {

@@ -91,6 +91,7 @@ type linkScorer struct {
 	keep   float64 // the chance that a gate does not scramble
 	stamps uint64
 	work   int64
+	terms  []term
 }
 
 // eventWork is the work of an event apart from its vector.
@@ -147,12 +148,18 @@ func (s *linkScorer) follow(l *level, fade int) {
 	if l.made[fade], l.stamps[fade] = made, l.stamp; fade != 0 {
 		return
 	}
+	l.mean, l.worst = 0.75-(made[1]+made[2]+made[3])/(4*made[0]), worst/(4*v[0])
+	s.charge(l, loads, rounds, v[0])
+}
+
+// charge sets the time and the raw pairs of a level, from the mean loads and rounds of an attempt.
+func (s *linkScorer) charge(l *level, loads, rounds, success float64) {
 	const leastSuccess = 1e-6 // below which the rounding shows
 	if l.time, l.rawPairs = 1, 1; l.source != nil {
 		l.time, l.rawPairs = l.source.time, l.source.rawPairs
 	}
-	l.time, l.rawPairs = (float64(loads*l.time)+float64(rounds*s.round))/v[0], loads*l.rawPairs/v[0]/float64(l.outputs)
-	if l.mean, l.worst = 0.75-(made[1]+made[2]+made[3])/(4*made[0]), worst/(4*v[0]); !(v[0] > leastSuccess) {
+	l.time, l.rawPairs = (float64(loads*l.time)+float64(rounds*s.round))/success, loads*l.rawPairs/success/float64(l.outputs)
+	if !(success > leastSuccess) {
 		l.time = math.Inf(1)
 	}
 }

@@ -124,7 +124,12 @@ func (w *nestWalker) evaluate(k *walk, changed int) (p point, ok bool) {
 		return p, false
 	}
 	last := w.trial[len(w.trial)-1]
-	w.scorer.pairOf(last, 0)
+	if work, pays := traceWork(last); pays && w.byChecks {
+		w.scorer.trace(last)
+		w.scorer.work += work
+	} else {
+		w.scorer.pairOf(last, 0)
+	}
 	for _, l := range w.trial {
 		p.rawPairs, p.gates = max(p.rawPairs, l.loads), p.gates+len(l.gates)
 	}

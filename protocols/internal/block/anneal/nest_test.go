@@ -21,12 +21,12 @@ func TestScoresOnALink(t *testing.T) {
 		{State: bell.Werner(0.95), Partner: biased, Noise: stage.Noise{T1: 1, T2: 1, PairRate: 300}},
 		{State: biased, Noise: stage.Noise{Readout: 0.02, RoundTime: 0.01, PairRate: 100}},
 	} {
-		for _, outputs := range [][]int{{1}, {3}, {1, 1}, {1, 1, 2}} {
+		for _, outputs := range [][]int{{1}, {3}, {1, 1}, {1, 1, 2}, {1, 4}} {
 			model, l := circuit.ModelOf(contract.Of(given)), Link{Rate: given.Noise.PairRate, Round: given.Noise.RoundTime}
 			l.T1, l.T2 = link.Raw(given.State, given.Noise).Fading()
 			m := newHardware(model, 7, outputs[len(outputs)-1])
 			m.setLink(l, model)
-			m.byWorst = true
+			m.byWorst, m.byChecks = true, true
 			var levels []*candidate
 			for _, n := range outputs {
 				levels = append(levels, oneCheck(n))

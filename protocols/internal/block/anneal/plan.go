@@ -38,7 +38,8 @@ func (s *search) plan(i int) *walk {
 		return k
 	}
 	outputs := s.Problems[k.problem].Outputs
-	gain := 0.3 // in the logarithm of the infidelity, from one more raw pair
+	const usualGain = 0.3 // in the logarithm of the infidelity, from one more raw pair
+	gain := usualGain
 	if s.Goal == Lowest {
 		if k.objective.rawPairs = s.RawPairs; rng.IntN(5) == 0 {
 			k.most = max(outputs+1, s.RawPairs-1-rng.IntN(1+s.RawPairs/3))
@@ -74,6 +75,9 @@ func (s *search) plan(i int) *walk {
 				k.start = p.candidate
 			}
 		}
+		if s.undercuts(k, rng) && rng.IntN(2) == 0 {
+			gain = max(gain, usualGain)
+		}
 	}
 	fresh := k.start == nil
 	if fresh {
@@ -93,13 +97,34 @@ func (s *search) plan(i int) *walk {
 	return k
 }
 
+// undercuts now and then lets a walk spend all that would still beat the best circuit, once
+// that meets the target. The front rises in cliffs, which a walk along its slope does not climb.
+func (s *search) undercuts(k *walk, rng *rand.Rand) bool {
+	if !s.reached() || s.turns[k.problem] > fairTrial && rng.IntN(5) < 2 {
+		return false
+	}
+	k.objective = objective{
+		rawPairs: s.RawPairs, floor: s.Target, slope: min(k.objective.slope, 0.25),
+		ceiling: 0.99 * s.best().price / coarse(s.Problems[k.problem].Price), steep: 30,
+	}
+	return true
+}
+
+// reached reports whether there is a target, and a circuit that meets it.
+func (s *search) reached() bool {
+	return s.Goal == Cheapest && len(s.all) > 0 && s.best().infidelity <= s.Target
+}
+
+// fairTrial is the walks that a problem gets before it is judged.
+const fairTrial = 3
+
 // inTurn returns the problem whose turn it is. Once a target is reached, the turns go to
 // the rivals of the best problem that could beat it, and more often to those that come near.
 func (s *search) inTurn(i int) int {
 	if s.Goal != Cheapest {
 		return i % len(s.Problems)
 	}
-	reached := len(s.all) > 0 && s.best().infidelity <= s.Target
+	reached := s.reached()
 	var open []int
 	for j, p := range s.Problems {
 		// More outputs are never purer, so they wait until then.
@@ -114,17 +139,18 @@ func (s *search) inTurn(i int) int {
 	if !reached {
 		return open[i%len(open)]
 	}
-	// A rival's turns are in inverse proportion to the square of its distance, once it has had a few.
-	const near, fairTrial = 0.25, 3
+	// A rival's turns are in inverse proportion to the square of its distance, once it has had a
+	// few. The first walks are too short to judge it by, and small circuits are soon exhausted.
+	const near, staleForATurn = 0.25, 20_000
 	burden := func(j int) float64 {
-		d := 1.0
+		turns, d := float64(s.turns[j]), 1.0
 		if s.turns[j] >= fairTrial {
-			d = max(d, s.distance(j)/near)
+			d = min(max(d, s.distance(j)/near), turns)
 		}
-		return float64(s.turns[j]) * d * d
+		return (turns + float64(s.stale[j])/staleForATurn) * d * d
 	}
 	mine := slices.MinFunc(open, func(a, b int) int { return cmp.Compare(burden(a), burden(b)) })
-	if best := s.best().problem; burden(mine) > float64(s.turns[best]) {
+	if best := s.best().problem; burden(mine) > burden(best) {
 		return best
 	}
 	return mine

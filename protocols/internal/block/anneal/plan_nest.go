@@ -17,6 +17,11 @@ func (s *search) planNest(k *walk, rng *rand.Rand) {
 	if !seeding {
 		before = rng.IntN(1 + s.room(k.problem, 1))
 	}
+	// A walk keeps its number of circuits, so a problem's trial takes each number in turn.
+	trial := !seeding && s.reached() && s.turns[k.problem] <= fairTrial
+	if trial {
+		before = (s.turns[k.problem] - 1) % (1 + s.room(k.problem, 1))
+	}
 	k.start = nested(append(slices.Repeat([]*candidate{oneCheck(1)}, before), oneCheck(s.Problems[k.problem].Outputs))...)
 	if len(k.known) > 0 && !seeding {
 		p := s.focus(k.known, rng)
@@ -29,12 +34,16 @@ func (s *search) planNest(k *walk, rng *rand.Rand) {
 			k.objective.rawPairs, k.objective.perPair = min(p.rawPairs+rng.IntN(4)/3, s.RawPairs), slope*spread(rng, 0.3, 1)
 			k.objective.slope *= spread(rng, 1.0/8, 3)
 		}
-		switch rng.IntN(5) {
-		case 0, 1:
+		switch start := rng.IntN(5); {
+		case trial && s.room(k.problem, 1) >= s.turns[k.problem]-1:
+		case start < 2:
 			k.start = p.candidate
-		case 2:
+		case start == 2:
 			k.start = s.reshaped(k.problem, p.candidate, rng)
 		}
+	}
+	if !seeding {
+		s.undercuts(k, rng)
 	}
 	k.hot, k.objective.perGate = 10*k.cold, k.cold/8
 }

@@ -31,6 +31,7 @@ type Problem struct {
 	Outputs int
 	Memory  int     // from Outputs + 1 to MaxMemory
 	Price   float64 // of an input pair, in raw pairs
+	Rounds  int     // that have gone into one, which must be fewer than the cap
 }
 
 // Options describe a search.
@@ -76,19 +77,21 @@ type search struct {
 	hardware []*hardware
 	fronts   []front // of each problem
 	turns    []int   // the walks that each has been given
+	stale    []int64 // the circuits that each has scored since it last came nearer
 	all      front   // of them together, with prices in raw pairs
 }
 
 // Search takes walks until the effort is spent or ctx ends. It always takes the
 // first, which lasts a millisecond.
 func Search(ctx context.Context, o Options) Result {
-	s := &search{Options: o, fronts: make([]front, len(o.Problems)), turns: make([]int, len(o.Problems))}
+	s := &search{Options: o, fronts: make([]front, len(o.Problems)), turns: make([]int, len(o.Problems)), stale: make([]int64, len(o.Problems))}
 	for _, p := range o.Problems {
 		m := newHardware(p.Model, p.Memory, p.Outputs)
 		if o.Link.Rate > 0 {
 			m.setLink(o.Link, p.Model)
 		}
-		m.maxRounds, m.byWorst, s.hardware = o.MaxRounds, o.Goal == Cheapest && p.Outputs > 1, append(s.hardware, m)
+		m.byChecks = o.Goal == Cheapest && o.Target >= leastForCodes
+		m.maxRounds, m.byWorst, s.hardware = max(0, o.MaxRounds-p.Rounds), o.Goal == Cheapest && p.Outputs > 1, append(s.hardware, m)
 	}
 	var result Result
 	var work int64
@@ -196,6 +199,10 @@ func (s *search) work(ctx context.Context, queue <-chan *walk) {
 
 func (s *search) merge(k *walk) {
 	own := slices.Clone(s.fronts[k.problem]) // walks under way read the old one
+	before := math.Inf(1)
+	if s.reached() && len(own) > 0 {
+		before = s.distance(k.problem)
+	}
 	for _, p := range k.found {
 		if p.problem = k.problem; p.rawPairs > s.RawPairs {
 			continue
@@ -208,6 +215,10 @@ func (s *search) merge(k *walk) {
 		}
 	}
 	s.fronts[k.problem] = own
+	const nearer = 0.02
+	if s.stale[k.problem] += k.scored; s.reached() && s.distance(k.problem) < before-nearer {
+		s.stale[k.problem] = 0
+	}
 }
 
 // best returns the point that meets the goal, or for Whole the lowest infidelity.

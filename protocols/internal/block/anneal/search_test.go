@@ -43,11 +43,14 @@ func TestScores(t *testing.T) {
 	even.Wait = [4]float64{0.97, 0.01, 0.01, 0.01}
 	dephasing := published
 	dephasing.Wait = rough.Wait
-	for i, model := range []circuit.Model{published, rough, clean, even, dephasing} {
+	biased := circuit.Model{First: rough.Rest, Rest: rough.Rest, Scramble: rough.Scramble, Misread: rough.Misread}
+	for i, model := range []circuit.Model{published, rough, clean, even, dephasing, biased} {
 		for _, size := range [][2]int{{2, 1}, {3, 1}, {4, 2}, {5, 1}, {6, 3}} {
 			m := newHardware(model, size[0], size[1])
 			m.byWorst = i%2 == 1
 			w, k := newWalker(m, true), &walk{most: 12}
+			m.byChecks = true
+			codes := newCodeScorer(m)
 			w.source.Seed(uint64(i), 2)
 			w.current.set(firstCandidate(m.outputs))
 			for k.scored < 120 {
@@ -59,6 +62,12 @@ func TestScores(t *testing.T) {
 				}
 				c := m.write(&w.candidate)
 				f, s := evaluate(t, c, model), c.Size()
+				if codes != nil {
+					worst, doubt, cost := codes.score(w.steps)
+					if math.Abs(worst-f.Worst) > doubt+1e-9*worst || math.Abs(f.Cost/cost-1) > 1e-9 {
+						t.Fatalf("model %d: as a code it has %v and %v, but %+v for\n%v", i, worst, cost, f, c)
+					}
+				}
 				if m.byWorst {
 					f.Infidelity = f.Worst
 				}
@@ -77,7 +86,7 @@ func TestScores(t *testing.T) {
 
 func TestEffortFixesTheResult(t *testing.T) {
 	for _, goal := range []Goal{Lowest, Cheapest, Whole} {
-		o := Options{Problems: []Problem{{rough, 1, 4, 1}, {published, 1, 3, 2}}, Goal: goal, RawPairs: 8, Effort: 1000, Workers: 7}
+		o := Options{Problems: []Problem{{rough, 1, 4, 1, 0}, {published, 1, 3, 2, 0}}, Goal: goal, RawPairs: 8, Effort: 1000, Workers: 7}
 		if goal == Cheapest {
 			o.Target = 0.02
 		}
@@ -99,7 +108,7 @@ func TestEffortFixesTheResult(t *testing.T) {
 func TestCancelledSearchHasACircuit(t *testing.T) {
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
-	if r := Search(ctx, Options{Problems: []Problem{{published, 1, 3, 1}}, RawPairs: 5, Effort: 100, Workers: 2}); len(r.Circuits) != 1 || r.Effort != 0.001 {
+	if r := Search(ctx, Options{Problems: []Problem{{published, 1, 3, 1, 0}}, RawPairs: 5, Effort: 100, Workers: 2}); len(r.Circuits) != 1 || r.Effort != 0.001 {
 		t.Errorf("got %v", r)
 	}
 }
@@ -137,7 +146,7 @@ func TestPublishedCircuits(t *testing.T) {
 	}
 	for _, row := range rows {
 		r := Search(context.Background(), Options{
-			Problems: []Problem{{published, 1, row.memory, 1}}, RawPairs: row.rawPairs, Effort: effort, Workers: runtime.GOMAXPROCS(0),
+			Problems: []Problem{{published, 1, row.memory, 1, 0}}, RawPairs: row.rawPairs, Effort: effort, Workers: runtime.GOMAXPROCS(0),
 		})
 		c := r.Circuits[0].Circuit
 		f, size := evaluate(t, c, published), c.Size()

@@ -16,6 +16,8 @@ type objective struct {
 	perGate  float64 // the penalty that removes idle gates, where their noise does not
 	slope    float64 // the penalty for the logarithm of the cost
 	floor    float64 // an infidelity below this gains nothing
+	// A cost above the ceiling has the penalty steep for its logarithm, on top of the slope.
+	ceiling, steep float64
 }
 
 func (a objective) energy(s score) float64 {
@@ -23,6 +25,9 @@ func (a objective) energy(s score) float64 {
 	e = portable.MulAdd(a.perPair, float64(max(0, s.rawPairs-a.rawPairs)), e)
 	if a.slope > 0 {
 		e = portable.MulAdd(a.slope, log(s.cost), e)
+	}
+	if a.steep > 0 && s.cost > a.ceiling {
+		e = portable.MulAdd(a.steep, log(s.cost/a.ceiling), e)
 	}
 	return e
 }
@@ -49,17 +54,32 @@ type walk struct {
 
 func (k *walk) lacks(p point) bool { return k.known.lacks(p) && k.found.lacks(p) }
 
+// mayLack is lacks for a point whose infidelity may be out by some doubt. A gain within
+// that counts only if it saves gates.
+func (k *walk) mayLack(p point, doubt float64) bool {
+	const slack = 1e-9
+	better, worse := p, p
+	better.infidelity, better.price = p.infidelity-doubt, p.price*(1-slack)
+	worse.infidelity, worse.price = p.infidelity+doubt, p.price*(1+slack)
+	open := func(f front) bool {
+		i := f.within(worse.price)
+		return f.lacks(worse) || p.gates < f[i-1].gates && f.lacks(better)
+	}
+	return open(k.known) && open(k.found)
+}
+
 // A walker takes the walks of one circuit.
 type walker struct {
 	mutator
 	scheduler
 	scorer    *scorer
+	codes     *codeScorer
 	current   candidate
 	proposals []move
 }
 
 func newWalker(m *hardware, countCost bool) *walker {
-	w := &walker{mutator: mutator{hardware: m}, scorer: newScorer(m, countCost), scheduler: newScheduler()}
+	w := &walker{mutator: mutator{hardware: m}, scorer: newScorer(m, countCost), scheduler: newScheduler(), codes: newCodeScorer(m)}
 	w.proposals = usualMoves()
 	offer := func(c move, weight int) { w.proposals = append(w.proposals, slices.Repeat([]move{c}, weight)...) }
 	if m.biased {
@@ -84,6 +104,18 @@ func (w *walker) evaluate(k *walk, hopeless float64) (p point, ok bool) {
 	}
 	if p.rawPairs = w.schedule(w.hardware, &w.candidate, k.most); p.rawPairs == 0 {
 		return p, false
+	}
+	if work, pays := w.codes.work(p.rawPairs, len(w.gates)); pays {
+		if slices.Equal(w.steps, w.scorer.steps) {
+			return p, false
+		}
+		var doubt float64
+		p.infidelity, doubt, p.cost = w.codes.score(w.steps)
+		w.scorer.work, p.gates, p.price = w.scorer.work+work, len(w.gates), p.cost
+		if !k.mayLack(p, doubt) {
+			k.scored++
+			return p, true
+		}
 	}
 	if p.infidelity, p.cost, ok = w.scorer.score(w.steps); !ok {
 		return p, false
