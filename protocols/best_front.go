@@ -63,14 +63,20 @@ func (c choice) front(candidates []Candidate, winner int) string {
 	note := ""
 	if own := candidates[winner]; own.Yield > 0 && own.Infidelity >= raw {
 		note = "Its pairs are NO BETTER than those that it takes in."
+	} else if own.Yield > 0 && slices.ContainsFunc(points, func(q point) bool {
+		return contract.Beats(nearly*q.yield, own.Yield) && contract.Beats(clearly*own.Infidelity, q.infidelity)
+	}) {
+		note = "A protocol below is BETTER in both yield and infidelity."
 	}
 	if len(lines) == 0 {
 		return note
 	}
-	advice := "It goes by yield alone; to choose by both yield and infidelity, give --target-infidelity. None that it tried beats these in both:"
+	measure := "yield"
 	if byRate(c.in) {
-		advice = "It goes by rate alone; to choose by both rate and infidelity, give --target-infidelity. None that it tried beats these in both yield and infidelity:"
+		measure = "rate"
 	}
+	advice := fmt.Sprintf("It goes by %s alone, among the stages that would end in pure pairs. With --target-infidelity every stage competes. "+
+		"None that it tried beats these in both yield and infidelity:", measure)
 	return contract.Lines(note, advice, strings.Join(lines, "\n"))
 }
 

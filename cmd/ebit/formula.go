@@ -187,7 +187,11 @@ func (a yieldAnswer) sheet() *sheet {
 		a.outputRows(s)
 	}
 	if a.size > 0 && a.Pure && a.Yield != nil {
-		s.remark(finiteRemark(a.size, "ebit run"))
+		command := "ebit run"
+		if strings.HasSuffix(a.Protocol, "best") {
+			command += ", which may find another protocol best at that size"
+		}
+		s.remark(finiteRemark(a.size, command))
 	}
 	a.rateRow(s, marked("", caveats))
 	a.targetRow(s)
