@@ -47,6 +47,8 @@ func atMost(bound bool) string {
 
 func (r *designRequest) chainSheet(s *sheet, found interconnect.Result, promise designPromise) *sheet {
 	switch {
+	case found.Approximate:
+		s.rowf("infidelity", "about %.6g for the worst output: an estimate, which can promise no target. Count it with ebit run", found.WorstInfidelity)
 	case found.Bound:
 		s.rowf("infidelity", "at most %.6g for each output, by a proved bound", found.WorstInfidelity)
 	case found.WorstInfidelity > found.Infidelity*1.001:

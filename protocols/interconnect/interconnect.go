@@ -56,7 +56,9 @@ type Result struct {
 	Infidelity      float64 `json:"output_infidelity"`
 	WorstInfidelity float64 `json:"worst_output_infidelity"`
 	Bound           bool    `json:"bound"`
-	PairsPerOutput  float64 `json:"pairs_per_output"`
+	// Approximate is set if they are estimates, for a chain too deep to follow on a link. It meets no target.
+	Approximate    bool    `json:"approximate,omitzero"`
+	PairsPerOutput float64 `json:"pairs_per_output"`
 	// Rate is the outputs in a second, on a link.
 	Rate float64 `json:"rate,omitzero"`
 	// GatesPerOutput is the two-qubit gates on each side, those of failed blocks too.
@@ -152,7 +154,7 @@ func (s *solution) result(in protocols.Input) (Result, error) {
 	r.Protocol, r.Infidelity, r.Bound, r.Memory, r.Rate = protocol.String(), enumerator.Infidelity(p.Output), p.Bound, p.Memory, p.Rate
 	r.PairsPerOutput, r.WorstInfidelity = min(1/p.Yield, math.MaxFloat64), max(p.WorstInfidelity, r.Infidelity)
 	if err == nil && in.Noise.PairRate > 0 {
-		err = s.addWaits(&r, in)
+		r.Approximate, err = p.Approximate && in.Noise.Decays(), s.addWaits(&r, in)
 	}
 	return r, err
 }

@@ -120,3 +120,15 @@ func TestBadRequests(t *testing.T) {
 		}
 	}
 }
+
+// With no link, the cheapest chain here ends in a code of 16 checks, whose figures on a link are an estimate.
+func TestAChainOnALinkHasExactFigures(t *testing.T) {
+	if os.Getenv("EBIT_LONG") == "" {
+		t.Skip("it takes seconds: set EBIT_LONG")
+	}
+	noise := protocols.Noise{T1: 1000, T2: 300, PairRate: 1e6}
+	found, err := interconnect.Design(t.Context(), interconnect.Request{State: bell.Werner(0.95), Noise: noise, Memory: 37, TargetInfidelity: 3e-13, Effort: 0.01})
+	if err != nil || found.OutOfReach || found.Approximate {
+		t.Errorf("got %+v, %v", found, err)
+	}
+}

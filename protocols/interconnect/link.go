@@ -12,6 +12,11 @@ import (
 // decaysOnLink reports whether pairs suffer while they wait for others. The bound of hashing does not allow for that.
 func (r Request) decaysOnLink() bool { return r.Noise.PairRate > 0 && r.Noise.Decays() }
 
+// tooLargeForLink reports whether a level's figures would be an estimate, which can promise no target.
+func (r Request) tooLargeForLink(l chain.Level) bool {
+	return r.decaysOnLink() && !enumerator.FitsLink(l.Code)
+}
+
 // designOnLink searches as if nothing waited, and then follows the waits. If they spoil the
 // design, it tries again with a margin. That serves where they are slight: elsewhere circuits
 // that are nested for the link do better.

@@ -164,7 +164,7 @@ func (d *designer) search(largest int) {
 // fits reports whether a candidate has room after a prefix, and could pay there.
 func (d *designer) fits(p *prefix, candidate *candidate) bool {
 	pairs, outputs := candidate.level.Code.Slots, len(candidate.level.Code.Kept)
-	if memory, lanes := contract.Stack(p.Memory, p.Lanes, pairs, outputs); memory > d.Memory || lanes > chain.MaxLanes {
+	if memory, lanes := contract.Stack(p.Memory, p.Lanes, pairs, outputs); memory > d.Memory || lanes > chain.MaxLanes || d.tooLargeForLink(candidate.level) {
 		return false
 	}
 	return !d.Noise.Perfect() || p.Yield*float64(outputs)/float64(pairs)*d.best.cost() > 1

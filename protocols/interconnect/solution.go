@@ -48,6 +48,9 @@ func (s *solution) worst() float64 { return s.hardest.worst() }
 
 // evaluate returns a chain with its exact figures, or nil if it has none.
 func (d *designer) evaluate(levels []chain.Level) *solution {
+	if slices.ContainsFunc(levels, d.tooLargeForLink) {
+		return nil
+	}
 	hardest, ok := d.figuresOn(levels, d.hardest)
 	usual := hardest
 	if ok && d.Tolerance > 0 {

@@ -21,15 +21,14 @@ type LinkBlock struct {
 	First, Rest *link.Source
 }
 
-// Followed reports whether [LinkBlock.Evaluate] follows each pair's wait. That takes every
-// product of the checks.
-func (b LinkBlock) Followed() bool {
-	return b.Rest.Decays() && len(b.Code.Measured) < 24 && b.steps() <= link.MostSteps
-}
+// Followed reports whether [LinkBlock.Evaluate] follows each pair's wait.
+func (b LinkBlock) Followed() bool { return b.Rest.Decays() && FitsLink(b.Code) }
 
-// steps returns the work for the laws of all outputs at one fade.
-func (b LinkBlock) steps() int {
-	c := b.Code
+// FitsLink reports whether a code has exact figures on a link. Those take every product of its checks.
+func FitsLink(c check.Code) bool { return len(c.Measured) < 24 && linkSteps(c) <= link.MostSteps }
+
+// linkSteps returns the work for the laws of all outputs at one fade.
+func linkSteps(c check.Code) int {
 	return (4*len(c.Kept)*(c.Slots+c.CNOTs()/16))<<len(c.Measured) + link.StepsOfACall*c.Slots*c.Slots/8
 }
 
@@ -79,7 +78,7 @@ func (b LinkBlock) Evaluate(ctx context.Context, correct bool) (f Figures, fixes
 		f.Success = 1
 	}
 	a := b.Attempt(f)
-	a.Held, a.Steps = b.Code.Slots-1, b.steps()
+	a.Held, a.Steps = b.Code.Slots-1, linkSteps(b.Code)
 	a.At = func(s link.Fade) link.Transform {
 		passed, t := f, link.Transform{Lost: b.Rest.BlockLoss(b.Code.Slots, s)}
 		if s != (link.Fade{}) {
