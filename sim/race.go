@@ -22,7 +22,7 @@ const (
 	mostPilotTrials = 1 << 10
 	// A race may do leastWork, and workPerPair more, up to mostWork. The unit is that of
 	// [protocols.Candidate.Work].
-	leastWork, workPerPair, mostWork = 2e6, 200, 12e6
+	leastWork, workPerPair, mostWork = 2e6, 300, 10e6
 	// heatSize is the candidates that enter at once. A good one among them spares the worse ones that follow.
 	heatSize = 8
 	// deviations is how many standard errors make a difference clear.

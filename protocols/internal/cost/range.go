@@ -64,8 +64,12 @@ func (m Method) Work(pairs float64, noisy, capped, noPool bool) float64 {
 		return 20 + float64(hashing/2)
 	case m == Hashes:
 		return 20 + hashing
-	case m == Twins:
+	case m == Twins && noPool: // its blocks are small
 		each = 2.5
+	case m == Twins && noisy && pairs > 1<<15:
+		each = 9
+	case m == Twins:
+		each = 4
 	case noisy:
 		each = 0.6
 	case capped:
