@@ -105,7 +105,7 @@ func Search(ctx context.Context, o Options) Result {
 	}
 	points := s.all
 	if len(points) > 0 && o.Goal != Whole {
-		best, scored := s.polish(s.best())
+		best, scored := s.polish(s.best(), work)
 		points, result.Scored = front{best}, result.Scored+scored
 	}
 	for _, p := range points {
@@ -226,11 +226,17 @@ func (s *search) best() point { return s.all.reaching(s.Target) }
 
 // polish keeps the infidelity, and looks for fewer gates and for an order of the steps
 // that finds odd outcomes sooner.
-func (s *search) polish(p point) (_ point, scored int64) {
+func (s *search) polish(p point, searched int64) (_ point, scored int64) {
 	same := max(p.infidelity*(1+tie), s.Target)
 	k := &walk{
 		start: p.candidate, most: p.rawPairs, objective: objective{rawPairs: p.rawPairs, perGate: 2e-6, slope: 1e-4, floor: same},
 		hot: 2e-6, cold: 2e-7, work: workPerEffort / 50,
+	}
+	// Perfect gates cost a search nothing, so its circuits have many more than they need.
+	if m := s.hardware[p.problem]; s.reached() && m.link == nil {
+		const gateShare, slope = 1e-4, 0.01
+		k.objective.gateShare, k.objective.slope, k.objective.perGate = gateShare, slope, gateShare*slope
+		k.hot, k.cold, k.work = k.objective.perGate, k.objective.perGate/8, max(k.work, searched/20)
 	}
 	if s.newTaker(p.problem, true).take(context.Background(), k) == nil {
 		p.candidate = k.found.reaching(same).candidate

@@ -18,6 +18,12 @@ type objective struct {
 	floor    float64 // an infidelity below this gains nothing
 	// A cost above the ceiling has the penalty steep for its logarithm, on top of the slope.
 	ceiling, steep float64
+	// gateShare is that of the cost which each gate adds to a circuit's price on the front.
+	gateShare float64
+}
+
+func (a objective) price(s score) float64 {
+	return s.cost * portable.MulAdd(a.gateShare, float64(s.gates), 1)
 }
 
 func (a objective) energy(s score) float64 {
@@ -105,14 +111,15 @@ func (w *walker) evaluate(k *walk, hopeless float64) (p point, ok bool) {
 	if p.rawPairs = w.schedule(w.hardware, &w.candidate, k.most); p.rawPairs == 0 {
 		return p, false
 	}
+	p.gates = len(w.gates)
 	if work, pays := w.codes.work(p.rawPairs, len(w.gates)); pays {
 		if slices.Equal(w.steps, w.scorer.steps) {
 			return p, false
 		}
 		var doubt float64
 		p.infidelity, doubt, p.cost = w.codes.score(w.steps)
-		w.scorer.work, p.gates, p.price = w.scorer.work+work, len(w.gates), p.cost
-		if !k.mayLack(p, doubt) {
+		w.scorer.work += work
+		if p.price = k.objective.price(p.score); !k.mayLack(p, doubt) {
 			k.scored++
 			return p, true
 		}
@@ -121,7 +128,7 @@ func (w *walker) evaluate(k *walk, hopeless float64) (p point, ok bool) {
 		return p, false
 	}
 	k.scored++
-	if p.gates, p.price = len(w.gates), p.cost; w.scorer.results == spent {
+	if p.price = k.objective.price(p.score); w.scorer.results == spent {
 		p.price = float64(p.rawPairs)
 	}
 	if w.byWorst && (k.objective.energy(p.score) < hopeless || k.lacks(p)) {
