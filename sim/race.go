@@ -112,7 +112,7 @@ func (r *race) run(ctx context.Context) error {
 		entered, waiting := r.contenders()
 		heat, work := waiting[:min(len(waiting), heatSize)], r.budget/2-r.spent
 		if heat = r.affordable(heat, trials, work); len(heat) == 0 {
-			if len(entered) == 0 && r.settled() || trials == mostPilotTrials {
+			if len(entered) == 0 && r.settled() || trials >= mostPilotTrials {
 				return nil
 			}
 			trials *= 2

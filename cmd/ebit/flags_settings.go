@@ -158,10 +158,10 @@ func (f *configFlags) prepare() (*sim.Simulation, error) {
 	if err != nil {
 		return nil, err
 	}
-	var bar progressBar
-	c.Choosing = bar.choosing
+	var stop func()
+	c.Choosing, stop = watchChoice()
 	s, err := sim.PrepareContext(f.cmd.Context(), c)
-	bar.stop()
+	stop()
 	if errors.Is(err, context.Canceled) {
 		return nil, errInterrupted
 	}

@@ -116,15 +116,15 @@ type finiteBounds struct {
 // predictYield answers a target that is out of reach with both the closest
 // protocol and an error.
 func predictYield(ctx context.Context, c sim.Config, bounds upperBounds) (yieldAnswer, error) {
-	var bar progressBar
+	var stop func()
 	asked := c
-	asked.Choosing = bar.choosing
+	asked.Choosing, stop = watchChoice()
 	// Only what fits a cap, waits for a link, or is the best for a target depends on the size.
 	if c.MaxRounds == 0 && c.Noise.PairRate == 0 && (!c.HasTarget() || !strings.HasSuffix(strings.ToLower(c.Protocol), "best")) {
 		asked.Pairs, asked.Failure = 0, 0
 	}
 	protocol, err := sim.Choose(ctx, asked)
-	bar.stop()
+	stop()
 	var missed *protocols.OutOfReachError
 	if errors.As(err, &missed) {
 		protocol = missed.Closest

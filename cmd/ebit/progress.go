@@ -3,6 +3,7 @@ package main
 import (
 	"io"
 	"os"
+	"sync"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -21,7 +22,7 @@ func (p *progressBar) start(total int, unit string) {
 
 // newBar returns a bar that fits 80 columns with the longest counts and times.
 // Work without a unit is not counted out.
-func newBar(w io.Writer, total int, unit string) *progressbar.ProgressBar {
+func newBar(w io.Writer, total int, unit string, more ...progressbar.Option) *progressbar.ProgressBar {
 	options := []progressbar.Option{
 		progressbar.OptionSetWriter(w),
 		progressbar.OptionSetDescription(unit),
@@ -33,7 +34,7 @@ func newBar(w io.Writer, total int, unit string) *progressbar.ProgressBar {
 	if unit != "" {
 		options = append(options, progressbar.OptionShowCount())
 	}
-	return progressbar.NewOptions(total, options...)
+	return progressbar.NewOptions(total, append(options, more...)...)
 }
 
 // add moves the bar on. A bar that cannot be drawn is no reason to stop the work.
@@ -43,16 +44,32 @@ func (p *progressBar) add(n int) {
 	}
 }
 
-// choosing shows the share of its most work that a pilot has done.
-func (p *progressBar) choosing(done float64) {
-	const steps = 1000
-	if p.bar == nil {
-		if p.start(steps, ""); p.bar == nil {
+// watchChoice returns a function that shows the share of its most work that a pilot has done,
+// and one that ends that. The bar also appears if the searches before the pilot take long.
+func watchChoice() (show func(done float64), stop func()) {
+	const steps, patience = 1000, 500 * time.Millisecond
+	var lock sync.Mutex
+	var p progressBar
+	stopped := !showsProgress()
+	draw := func(done float64) {
+		lock.Lock()
+		defer lock.Unlock()
+		if stopped {
 			return
 		}
-		p.bar.Describe("choosing")
+		if p.bar == nil {
+			p.bar = newBar(os.Stderr, steps, "", progressbar.OptionSetDescription("choosing"))
+		}
+		_ = p.bar.Set(min(int(done*steps), steps-1))
 	}
-	_ = p.bar.Set(min(int(done*steps), steps-1))
+	waiting := time.AfterFunc(patience, func() { draw(0) })
+	return func(done float64) { waiting.Stop(); draw(done) }, func() {
+		waiting.Stop()
+		lock.Lock()
+		defer lock.Unlock()
+		stopped = true
+		p.stop()
+	}
 }
 
 // stop takes the bar off the screen.

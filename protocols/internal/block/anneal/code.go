@@ -120,7 +120,8 @@ func (c *codeScorer) work(rawPairs, gates int) (work int64, pays bool) {
 // score returns the infidelity of the worst output, a bound on its error, and the cost.
 func (c *codeScorer) score(steps []step) (infidelity, doubt, cost float64) {
 	var slots [MaxMemory]label
-	products, sum, spent, next := append(c.products[:0], product{read: 1}), 1.0, 0.0, uint64(1)
+	c.products = append(c.products[:0], product{read: 1})
+	products, sum, spent, next := c.products, 1.0, 0.0, uint64(1)
 	read := c.seemsEven[bell.Z][bell.I] - c.seemsEven[bell.Z][bell.X]
 	for i := range steps {
 		st := &steps[i]

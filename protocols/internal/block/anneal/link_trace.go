@@ -30,7 +30,8 @@ func traceWork(l *level) (work int64, pays bool) {
 // back through the events, to the raw pairs.
 func (s *linkScorer) trace(l *level) {
 	last := &l.events[len(l.events)-1]
-	terms := append(s.terms[:0], term{0, 1})
+	s.terms = append(s.terms[:0], term{0, 1})
+	terms := s.terms
 	for rest := occupied(uint(last.held)) &^ occupied(uint(last.bases)); rest != 0; rest &= rest - 1 {
 		unit := rest & -rest
 		terms = append(terms, term{unit, 1}, term{2 * unit, 1}, term{3 * unit, 1})
