@@ -61,7 +61,7 @@ func (b *basis) keep(pairs []uint16, offset, n int) int {
 		c := b.column(offset + int(pair))
 		row := c.and(free).times(nonzero(uint64(c.count()-1)) ^ 1)
 		b.entering[n] = uint16(offset) + pair
-		free, n = free.xor(row), n+int(nonzero(row.lo|row.hi)^1)
+		free, n = free.xor(row), n+int(row.any()^1)
 	}
 	b.free = free
 	return n

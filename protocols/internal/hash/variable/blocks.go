@@ -23,19 +23,12 @@ type openBlock struct {
 	group stage.Register // where its outputs go
 }
 
-func newFamily(r *Rule, blocks []openBlock) *family {
-	most := 0
-	if len(r.stops) > 0 {
-		most = r.stops[len(r.stops)-1].checks
-	}
-	return &family{rule: r, checks: newCheckMatrix(r.Block, most), blocks: blocks}
-}
-
 // hash runs the families side by side, in one round of messages for each stop. It moves
 // the outputs of each block to its group, and drops the blocks that stay open.
 func hash(t *stage.Trial, families []*family) error {
 	lab, s := t.Lab, newSearch(t.Coins)
 	defer s.release()
+	s.room.share(families)
 	for round := 0; ; round++ {
 		families = slices.DeleteFunc(families, func(f *family) bool {
 			if round < len(f.rule.stops) {
@@ -131,7 +124,7 @@ func (r *Rule) Run(t *stage.Trial, pairs stage.Register) (stage.Register, error)
 	step.Shift(lab, pairs, r.shift)
 	families := make([]*family, 0, len(blocks))
 	deal(lab, lab.Cut(pairs, 0), len(blocks), r.Block, func(block stage.Register) {
-		f := newFamily(r, blocks[len(families):][:1])
+		f := &family{rule: r, blocks: blocks[len(families):][:1]}
 		f.blocks[0].group, families = pairs, append(families, f)
 		f.add(lab, block)
 	})

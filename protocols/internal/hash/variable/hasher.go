@@ -91,7 +91,7 @@ func (h *Hasher) Distil(t *stage.Trial, r stage.Register, failure float64) (stag
 			size, end = size+1, l.longer
 		}
 		end = min(end, first+mostInFamily)
-		f := newFamily(h.rule(size, l.risk, l.decoding), make([]openBlock, end-first))
+		f := &family{rule: h.rule(size, l.risk, l.decoding), blocks: make([]openBlock, end-first)}
 		pairs := step.CutLast(lab, r, size*len(f.blocks))
 		step.Shift(lab, pairs, f.rule.shift)
 		deal(lab, pairs, len(f.blocks), size, func(block stage.Register) { f.add(lab, block) })

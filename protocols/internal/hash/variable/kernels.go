@@ -54,8 +54,7 @@ func (m *matrix) set(i int, s syndrome) { m.lo[i], m.hi[i] = s.lo, s.hi }
 type operation struct{ row, others syndrome }
 
 func (o *operation) apply(column syndrome) syndrome {
-	set := column.and(o.row)
-	return column.xor(o.others.times(nonzero(set.lo | set.hi)))
+	return column.xor(o.others.times(column.and(o.row).any()))
 }
 
 // operations are as many as one pass over a matrix applies.

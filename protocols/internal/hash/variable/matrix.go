@@ -2,6 +2,7 @@ package variable
 
 import (
 	"math/bits"
+	"slices"
 
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/internal/hash/parity"
@@ -19,10 +20,27 @@ type checkMatrix struct {
 	masks, rows []uint64
 }
 
-func newCheckMatrix(block, mostChecks int) checkMatrix {
-	words := (block + 63) / 64
-	room := make([]uint64, 4*words*mostChecks)
-	return checkMatrix{block, words, make([]bell.Rotation, 0, mostChecks), room[:len(room)/2], room[len(room)/2:]}
+// checkRoom is the memory of the matrices of a run, which later runs use again.
+type checkRoom struct {
+	words []uint64
+	turns []bell.Rotation
+}
+
+// share gives each family a matrix with no check yet, and room for all of its rule.
+func (r *checkRoom) share(families []*family) {
+	var words, turns int
+	for _, f := range families {
+		f.checks = checkMatrix{block: f.rule.Block, words: (f.rule.Block + 63) / 64}
+		words, turns = words+4*f.checks.words*f.rule.lastChecks(), turns+f.rule.lastChecks()
+	}
+	r.words, r.turns = slices.Grow(r.words[:0], words)[:words], slices.Grow(r.turns[:0], turns)[:turns]
+	clear(r.words)
+	for _, f := range families {
+		m, checks := &f.checks, f.rule.lastChecks()
+		half := 2 * m.words * checks
+		words, turns = words-2*half, turns-checks
+		m.turns, m.masks, m.rows = r.turns[turns:turns], r.words[words:][:half], r.words[words+half:][:half]
+	}
 }
 
 func (m *checkMatrix) len() int { return len(m.turns) }
@@ -93,9 +111,16 @@ func (m *checkMatrix) traceWord(i int, x, z uint64) (_, _ uint64) {
 
 // follow makes some errors what the checks leave of them.
 func (m *checkMatrix) follow(errors *parity.Errors) {
-	var c parity.Check
+	x, z, pivot := errors.X.Words(), errors.Z.Words(), uint(m.block)
 	for i, turn := range m.turns {
-		m.check(i, turn, &c)
-		errors.Follow(c)
+		pivot--
+		read := &reads[turn%8]
+		actsBack := -(x[pivot/64]>>(pivot%64)&read[2] ^ z[pivot/64]>>(pivot%64)&read[3])
+		cx, cz := m.both(m.masks, i)
+		for k := range cx {
+			x[k], z[k] = x[k]^cz[k]&actsBack, z[k]^cx[k]&actsBack
+		}
 	}
+	errors.X.Resize(int(pivot))
+	errors.Z.Resize(int(pivot))
 }

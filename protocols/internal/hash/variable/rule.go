@@ -116,6 +116,14 @@ func design(s bell.State, block int, g goal) *Rule {
 	return r
 }
 
+// lastChecks returns those of a block that goes to the last stop.
+func (r *Rule) lastChecks() int {
+	if len(r.stops) == 0 {
+		return 0
+	}
+	return r.stops[len(r.stops)-1].checks
+}
+
 func (r *Rule) mostChecks() int { return min(r.Block-1, MaxChecks) }
 
 // open bounds the chance that the block is still open and not free of errors,

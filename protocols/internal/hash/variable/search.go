@@ -25,7 +25,9 @@ type search struct {
 	*Rule
 	stop
 	coins stage.Source
-	check rackCheck // the one in hand, for its memory
+	// These are here for their memory.
+	check rackCheck
+	room  checkRoom
 	// order has the whole pairs of the set, then the partial ones, then the others.
 	order []uint16
 	// open has the problem of each column of outcomes.
@@ -48,7 +50,7 @@ func newSearch(coins stage.Source) *search {
 }
 
 func (s *search) release() {
-	s.Rule, s.coins, s.check.Check = nil, nil, parity.Check{}
+	s.Rule, s.coins = nil, nil
 	clear(s.open[:cap(s.open)])
 	searches.Put(s)
 }
@@ -177,15 +179,27 @@ func (s *search) match(r *problem, target syndrome, spares int) {
 	}
 }
 
-// accept solves the problem by a string, if that explains it and is within the limit.
-func (s *search) accept(r *problem, inside syndrome, spares int, a, b fault) bool {
-	if !inside.and(s.free).isZero() {
+// tooMany is a quick test of whether a string has errors on more pairs than the limit allows.
+func (s *search) tooMany(inside syndrome, a, b fault) bool {
+	if len(s.spare) > 0 {
 		return false
 	}
-	has := func(column int) uint64 {
-		shared := inside.and(syndrome{s.lo[column], s.hi[column]})
-		return nonzero(shared.lo | shared.hi)
+	var pairs uint64
+	if a != noFault && b != noFault && a.pair() != b.pair() {
+		pairs = 2
 	}
+	for _, pair := range s.order[:s.whole] {
+		pairs += inside.and(s.column(int(pair)).xor(s.column(s.Block + int(pair)))).any()
+	}
+	return cost(pairs)*s.alphabet.costs[0] > s.limit
+}
+
+// accept solves the problem by a string, if that explains it and is within the limit.
+func (s *search) accept(r *problem, inside syndrome, spares int, a, b fault) bool {
+	if !inside.and(s.free).isZero() || s.tooMany(inside, a, b) {
+		return false
+	}
+	has := func(column int) uint64 { return inside.and(s.column(column)).any() }
 	touched, n := &s.touched, uint64(2)
 	touched[0], touched[1] = a, b
 	for letter, pairs := range [...][]uint16{s.order[:s.whole+s.partial], s.order[:s.whole]} {

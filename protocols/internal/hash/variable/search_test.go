@@ -74,7 +74,8 @@ func plantAndSearch(t *testing.T) (found []parity.Errors) {
 		checks := 1 + random.IntN(f.rule.mostChecks())
 		at := stop{checks: checks, limit: cost(1+checks/8) * f.rule.alphabet.costs[0]}
 		at.effort = newEffort(block, checks, random.IntN(1+columns(block, checks)/2))
-		for f.checks = newCheckMatrix(block, checks); f.checks.len() < checks; {
+		f.rule.stops = []stop{at}
+		for s.room.share([]*family{f}); f.checks.len() < checks; {
 			f.checks.draw(random, new(parity.Check))
 		}
 		s.open = nil

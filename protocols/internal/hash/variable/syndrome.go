@@ -15,6 +15,9 @@ func (s syndrome) and(t syndrome) syndrome { return syndrome{s.lo & t.lo, s.hi &
 func (s syndrome) isZero() bool            { return s.lo|s.hi == 0 }
 func (s syndrome) count() int              { return bits.OnesCount64(s.lo) + bits.OnesCount64(s.hi) }
 
+// any returns 1 unless s is zero.
+func (s syndrome) any() uint64 { return nonzero(s.lo | s.hi) }
+
 // times returns s for a bit of 1, and nothing for 0.
 func (s syndrome) times(bit uint64) syndrome { return syndrome{s.lo & -bit, s.hi & -bit} }
 
