@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
@@ -9,6 +11,7 @@ import (
 // These are the layouts of package variable.
 const (
 	highWords  = 4096 * wordBytes // of a matrix, after its low ones
+	mostPairs  = 1024
 	shelfSlots = 8
 	shelfShift = 7 // a shelf has a line of low words, and one of high words
 )
@@ -28,55 +31,58 @@ func variableKernels() {
 }
 
 func fileKernel(name string, words int) {
-	TEXT(name, NOSPLIT, "func(shelves *uint64, faults *uint16, ends *uint32, links *uint16, first, second *uint64, pairs []uint16, letter, mask, used uint16) uint16")
-	short := func(name string) GPVirtual {
-		r := GP64()
-		MOVWQZX(parameter(name), r)
-		return r
-	}
+	TEXT(name, NOSPLIT, "func(shelves *uint64, faults *uint16, ends *uint32, links *uint16, first, second *uint64, pairs []uint16, letters, mask, used int) int")
 	shelves, faults, ends, first, second := pointer("shelves"), pointer("faults"), pointer("ends"), pointer("first"), pointer("second")
-	pairs, left, used, mask := base("pairs"), length("pairs"), short("used"), short("mask")
-	pair, key, place, word := GP64(), GP64(), GP64(), GP64()
-	sum := func(k int) {
-		MOVQ(first.Offset(k*highWords).Idx(pair, wordBytes), word)
-		XORQ(second.Offset(k*highWords).Idx(pair, wordBytes), word)
-	}
-	TESTQ(left, left)
-	JZ(LabelRef("done"))
+	pairs, left, letters := base("pairs"), length("pairs"), scalar("letters")
+	used, fault, pair, key, place, word := parameter("used"), GP64(), GP64(), GP64(), GP64(), GP64()
+	label := func(kind string, letter int) string { return fmt.Sprint(kind, letter) }
+	sums := [][]Mem{{first}, {second}, {first, second}}
 	Label("pair")
 	MOVWQZX(pairs, pair)
-	sum(0)
-	MOVQ(word, key)
-	ANDQ(mask, key)
-	MOVL(ends.Idx(key, 4), place.As32())
-	TESTB(U8(shelfSlots), place.As8())
-	JNZ(LabelRef("full"))
-	Label("put")
-	INCQ(place)
-	MOVL(place.As32(), ends.Idx(key, 4))
-	for k := range words {
-		if k > 0 {
-			sum(k)
+	for letter, columns := range sums {
+		sum := func(k int) {
+			if MOVQ(columns[0].Offset(k*highWords).Idx(pair, wordBytes), word); len(columns) > 1 {
+				XORQ(columns[1].Offset(k*highWords).Idx(pair, wordBytes), word)
+			}
 		}
-		MOVQ(word, shelves.Offset(k*lineBytes-wordBytes).Idx(place, wordBytes))
+		TESTQ(U32(1<<letter), letters)
+		JZ(LabelRef(label("filed", letter)))
+		sum(0)
+		MOVQ(word, key)
+		ANDQ(parameter("mask"), key)
+		MOVL(ends.Idx(key, 4), place.As32())
+		TESTB(U8(shelfSlots), place.As8())
+		JNZ(LabelRef(label("full", letter)))
+		Label(label("put", letter))
+		INCQ(place)
+		MOVL(place.As32(), ends.Idx(key, 4))
+		for k := range words {
+			if k > 0 {
+				sum(k)
+			}
+			MOVQ(word, shelves.Offset(k*lineBytes-wordBytes).Idx(place, wordBytes))
+		}
+		LEAQ(Mem{Base: pair, Disp: letter * mostPairs}, fault)
+		MOVW(fault.As16(), faults.Offset(-2).Idx(place, 2))
+		Label(label("filed", letter))
 	}
-	ADDW(parameter("letter"), pair.As16())
-	MOVW(pair.As16(), faults.Offset(-2).Idx(place, 2))
 	ADDQ(U8(2), pairs.Base)
 	DECQ(left)
 	JNZ(LabelRef("pair"))
-	Label("done")
-	Store(used.As16(), ReturnIndex(0))
+	Store(copyScalar(used), ReturnIndex(0))
 	RET()
 
-	Label("full")
-	link := pointer("links").Idx(used, 4)
-	SHRQ(U8(4), place)
-	MOVW(key.As16(), link)
-	MOVW(place.As16(), link.Offset(2))
-	IMUL3Q(U8(2*shelfSlots), used, place)
-	INCQ(used)
-	JMP(LabelRef("put"))
+	for letter := range sums {
+		Label(label("full", letter))
+		shelf := copyScalar(used)
+		link := pointer("links").Idx(shelf, 4)
+		SHRQ(U8(4), place)
+		MOVW(key.As16(), link)
+		MOVW(place.As16(), link.Offset(2))
+		IMUL3Q(U8(2*shelfSlots), shelf, place)
+		INCQ(used)
+		JMP(LabelRef(label("put", letter)))
+	}
 }
 
 // eachMeeting begins a kernel firstLight. It returns a function that emits the loop, whose

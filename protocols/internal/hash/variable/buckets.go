@@ -51,22 +51,30 @@ func (t *buckets) reset(faults, mostBits int) {
 	}
 }
 
-// file adds a letter on some pairs. Its syndromes are the sums of two columns, each at an offset from the pair.
-func (t *buckets) file(m *matrix, pairs []uint16, letter fault, first, second int) {
+// file adds some letters, which have a bit each, on some pairs of a block.
+func (t *buckets) file(m *matrix, block int, pairs []uint16, letters int) {
+	if len(pairs) == 0 || letters == 0 {
+		return
+	}
 	if kernel := active(m.wide).file; kernel != nil {
-		t.used = kernel(&t.shelves[0], &t.faults[0], &t.ends[0], &t.links[0].key, &m.lo[first], &m.lo[second], pairs, letter, t.mask, t.used)
+		t.used = uint16(kernel(&t.shelves[0], &t.faults[0], &t.ends[0], &t.links[0].key, &m.lo[0], &m.lo[block], pairs, letters, int(t.mask), int(t.used)))
 		return
 	}
 	for _, pair := range pairs {
-		s := m.column(first + int(pair)).xor(m.column(second + int(pair)))
-		key := uint16(s.lo) & t.mask % keyRoom
-		place := uint16(t.ends[key])
-		if place&slots != 0 { // the shelf is full
-			t.links[t.used] = link{key, place / shelfWords}
-			place, t.used = t.used*shelfWords, t.used+1
+		first, second := m.column(int(pair)), m.column(block+int(pair))
+		for letter, s := range [...]syndrome{first, second, first.xor(second)} {
+			if letters>>letter&1 == 0 {
+				continue
+			}
+			key := uint16(s.lo) & t.mask % keyRoom
+			place := uint16(t.ends[key])
+			if place&slots != 0 { // the shelf is full
+				t.links[t.used] = link{key, place / shelfWords}
+				place, t.used = t.used*shelfWords, t.used+1
+			}
+			t.shelves[place%placeRoom], t.shelves[(place+slots)%placeRoom] = s.lo, s.hi
+			t.faults[place%placeRoom], t.ends[key] = fault(letter*MaxBlock)+fault(pair), uint32(place+1)
 		}
-		t.shelves[place%placeRoom], t.shelves[(place+slots)%placeRoom] = s.lo, s.hi
-		t.faults[place%placeRoom], t.ends[key] = letter+fault(pair), uint32(place+1)
 	}
 }
 

@@ -14,16 +14,13 @@ const (
 	slots      = 8    // of a shelf
 	shelfWords = 2 * slots
 	placeRoom  = shelfRoom * shelfWords
-
-	// The last MaxBlock columns of a matrix are never used, and stay 0.
-	zeroColumns = columnRoom - MaxBlock
 )
 
 // kernels are the twins in assembly of [basis.eliminate] with [basis.keep], of [buckets.file] and of
 // [buckets.firstLight], or nil. They check no bounds, and may change up to 15 columns past those in use.
 type kernels struct {
 	eliminate  func(lo *uint64, used int, first, second []uint16, pairs int, entering *uint16, free *uint64, window uint64) (spares int)
-	file       func(shelves *uint64, faults *fault, ends *uint32, links *uint16, first, second *uint64, pairs []uint16, letter fault, mask, used uint16) uint16
+	file       func(shelves *uint64, faults *fault, ends *uint32, links *uint16, first, second *uint64, pairs []uint16, letters, mask, used int) int
 	firstLight func(shelves *uint64, meetings []meeting, lo, hi uint64) (index int, mask uint8)
 }
 

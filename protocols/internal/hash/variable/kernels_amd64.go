@@ -27,10 +27,10 @@ func eliminateAVX512(lo *uint64, used int, first, second []uint16, pairs int, en
 func eliminateWideAVX512(lo *uint64, used int, first, second []uint16, pairs int, entering *uint16, free *uint64, window uint64) (spares int)
 
 //go:noescape
-func fileAMD64(shelves *uint64, faults *fault, ends *uint32, links *uint16, first, second *uint64, pairs []uint16, letter fault, mask, used uint16) uint16
+func fileAMD64(shelves *uint64, faults *fault, ends *uint32, links *uint16, first, second *uint64, pairs []uint16, letters, mask, used int) int
 
 //go:noescape
-func fileWideAMD64(shelves *uint64, faults *fault, ends *uint32, links *uint16, first, second *uint64, pairs []uint16, letter fault, mask, used uint16) uint16
+func fileWideAMD64(shelves *uint64, faults *fault, ends *uint32, links *uint16, first, second *uint64, pairs []uint16, letters, mask, used int) int
 
 //go:noescape
 func firstLightAVX2(shelves *uint64, meetings []meeting, lo, hi uint64) (index int, mask uint8)

@@ -620,52 +620,107 @@ clear0:
 	VZEROUPPER
 	RET
 
-// func fileAMD64(shelves *uint64, faults *uint16, ends *uint32, links *uint16, first *uint64, second *uint64, pairs []uint16, letter uint16, mask uint16, used uint16) uint16
-TEXT ·fileAMD64(SB), NOSPLIT, $0-82
-	MOVQ    shelves+0(FP), AX
-	MOVQ    faults+8(FP), CX
-	MOVQ    ends+16(FP), DX
-	MOVQ    first+32(FP), BX
-	MOVQ    second+40(FP), SI
-	MOVQ    pairs_base+48(FP), DI
-	MOVQ    pairs_len+56(FP), R8
-	MOVWQZX used+76(FP), R9
-	MOVWQZX mask+74(FP), R10
-	TESTQ   R8, R8
-	JZ      done
+// func fileAMD64(shelves *uint64, faults *uint16, ends *uint32, links *uint16, first *uint64, second *uint64, pairs []uint16, letters int, mask int, used int) int
+TEXT ·fileAMD64(SB), NOSPLIT, $0-104
+	MOVQ shelves+0(FP), AX
+	MOVQ faults+8(FP), CX
+	MOVQ ends+16(FP), DX
+	MOVQ first+32(FP), BX
+	MOVQ second+40(FP), SI
+	MOVQ pairs_base+48(FP), DI
+	MOVQ pairs_len+56(FP), R8
+	MOVQ letters+72(FP), R9
 
 pair:
 	MOVWQZX (DI), R11
-	MOVQ    (BX)(R11*8), R14
-	XORQ    (SI)(R11*8), R14
-	MOVQ    R14, R12
-	ANDQ    R10, R12
-	MOVL    (DX)(R12*4), R13
-	TESTB   $0x08, R13
-	JNZ     full
+	TESTQ   $0x00000001, R9
+	JZ      filed0
+	MOVQ    (BX)(R11*8), R13
+	MOVQ    R13, R10
+	ANDQ    mask+80(FP), R10
+	MOVL    (DX)(R10*4), R12
+	TESTB   $0x08, R12
+	JNZ     full0
 
-put:
-	INCQ R13
-	MOVL R13, (DX)(R12*4)
-	MOVQ R14, -8(AX)(R13*8)
-	ADDW letter+72(FP), R11
-	MOVW R11, -2(CX)(R13*2)
+put0:
+	INCQ R12
+	MOVL R12, (DX)(R10*4)
+	MOVQ R13, -8(AX)(R12*8)
+	LEAQ (R11), R10
+	MOVW R10, -2(CX)(R12*2)
+
+filed0:
+	TESTQ $0x00000002, R9
+	JZ    filed1
+	MOVQ  (SI)(R11*8), R13
+	MOVQ  R13, R10
+	ANDQ  mask+80(FP), R10
+	MOVL  (DX)(R10*4), R12
+	TESTB $0x08, R12
+	JNZ   full1
+
+put1:
+	INCQ R12
+	MOVL R12, (DX)(R10*4)
+	MOVQ R13, -8(AX)(R12*8)
+	LEAQ 1024(R11), R10
+	MOVW R10, -2(CX)(R12*2)
+
+filed1:
+	TESTQ $0x00000004, R9
+	JZ    filed2
+	MOVQ  (BX)(R11*8), R13
+	XORQ  (SI)(R11*8), R13
+	MOVQ  R13, R10
+	ANDQ  mask+80(FP), R10
+	MOVL  (DX)(R10*4), R12
+	TESTB $0x08, R12
+	JNZ   full2
+
+put2:
+	INCQ R12
+	MOVL R12, (DX)(R10*4)
+	MOVQ R13, -8(AX)(R12*8)
+	LEAQ 2048(R11), R10
+	MOVW R10, -2(CX)(R12*2)
+
+filed2:
 	ADDQ $0x02, DI
 	DECQ R8
 	JNZ  pair
-
-done:
-	MOVW R9, ret+80(FP)
+	MOVQ used+88(FP), AX
+	MOVQ AX, ret+96(FP)
 	RET
 
-full:
+full0:
+	MOVQ   used+88(FP), R14
 	MOVQ   links+24(FP), R15
-	SHRQ   $0x04, R13
-	MOVW   R12, (R15)(R9*4)
-	MOVW   R13, 2(R15)(R9*4)
-	IMUL3Q $0x10, R9, R13
-	INCQ   R9
-	JMP    put
+	SHRQ   $0x04, R12
+	MOVW   R10, (R15)(R14*4)
+	MOVW   R12, 2(R15)(R14*4)
+	IMUL3Q $0x10, R14, R12
+	INCQ   used+88(FP)
+	JMP    put0
+
+full1:
+	MOVQ   used+88(FP), R14
+	MOVQ   links+24(FP), R15
+	SHRQ   $0x04, R12
+	MOVW   R10, (R15)(R14*4)
+	MOVW   R12, 2(R15)(R14*4)
+	IMUL3Q $0x10, R14, R12
+	INCQ   used+88(FP)
+	JMP    put1
+
+full2:
+	MOVQ   used+88(FP), R14
+	MOVQ   links+24(FP), R15
+	SHRQ   $0x04, R12
+	MOVW   R10, (R15)(R14*4)
+	MOVW   R12, 2(R15)(R14*4)
+	IMUL3Q $0x10, R14, R12
+	INCQ   used+88(FP)
+	JMP    put2
 
 // func firstLightAVX2(shelves *uint64, meetings []uint64, lo uint64, hi uint64) (index int, mask uint8)
 // Requires: AVX, AVX2
@@ -2113,55 +2168,114 @@ clear0:
 	VZEROUPPER
 	RET
 
-// func fileWideAMD64(shelves *uint64, faults *uint16, ends *uint32, links *uint16, first *uint64, second *uint64, pairs []uint16, letter uint16, mask uint16, used uint16) uint16
-TEXT ·fileWideAMD64(SB), NOSPLIT, $0-82
-	MOVQ    shelves+0(FP), AX
-	MOVQ    faults+8(FP), CX
-	MOVQ    ends+16(FP), DX
-	MOVQ    first+32(FP), BX
-	MOVQ    second+40(FP), SI
-	MOVQ    pairs_base+48(FP), DI
-	MOVQ    pairs_len+56(FP), R8
-	MOVWQZX used+76(FP), R9
-	MOVWQZX mask+74(FP), R10
-	TESTQ   R8, R8
-	JZ      done
+// func fileWideAMD64(shelves *uint64, faults *uint16, ends *uint32, links *uint16, first *uint64, second *uint64, pairs []uint16, letters int, mask int, used int) int
+TEXT ·fileWideAMD64(SB), NOSPLIT, $0-104
+	MOVQ shelves+0(FP), AX
+	MOVQ faults+8(FP), CX
+	MOVQ ends+16(FP), DX
+	MOVQ first+32(FP), BX
+	MOVQ second+40(FP), SI
+	MOVQ pairs_base+48(FP), DI
+	MOVQ pairs_len+56(FP), R8
+	MOVQ letters+72(FP), R9
 
 pair:
 	MOVWQZX (DI), R11
-	MOVQ    (BX)(R11*8), R14
-	XORQ    (SI)(R11*8), R14
-	MOVQ    R14, R12
-	ANDQ    R10, R12
-	MOVL    (DX)(R12*4), R13
-	TESTB   $0x08, R13
-	JNZ     full
+	TESTQ   $0x00000001, R9
+	JZ      filed0
+	MOVQ    (BX)(R11*8), R13
+	MOVQ    R13, R10
+	ANDQ    mask+80(FP), R10
+	MOVL    (DX)(R10*4), R12
+	TESTB   $0x08, R12
+	JNZ     full0
 
-put:
-	INCQ R13
-	MOVL R13, (DX)(R12*4)
-	MOVQ R14, -8(AX)(R13*8)
-	MOVQ 32768(BX)(R11*8), R14
-	XORQ 32768(SI)(R11*8), R14
-	MOVQ R14, 56(AX)(R13*8)
-	ADDW letter+72(FP), R11
-	MOVW R11, -2(CX)(R13*2)
+put0:
+	INCQ R12
+	MOVL R12, (DX)(R10*4)
+	MOVQ R13, -8(AX)(R12*8)
+	MOVQ 32768(BX)(R11*8), R13
+	MOVQ R13, 56(AX)(R12*8)
+	LEAQ (R11), R10
+	MOVW R10, -2(CX)(R12*2)
+
+filed0:
+	TESTQ $0x00000002, R9
+	JZ    filed1
+	MOVQ  (SI)(R11*8), R13
+	MOVQ  R13, R10
+	ANDQ  mask+80(FP), R10
+	MOVL  (DX)(R10*4), R12
+	TESTB $0x08, R12
+	JNZ   full1
+
+put1:
+	INCQ R12
+	MOVL R12, (DX)(R10*4)
+	MOVQ R13, -8(AX)(R12*8)
+	MOVQ 32768(SI)(R11*8), R13
+	MOVQ R13, 56(AX)(R12*8)
+	LEAQ 1024(R11), R10
+	MOVW R10, -2(CX)(R12*2)
+
+filed1:
+	TESTQ $0x00000004, R9
+	JZ    filed2
+	MOVQ  (BX)(R11*8), R13
+	XORQ  (SI)(R11*8), R13
+	MOVQ  R13, R10
+	ANDQ  mask+80(FP), R10
+	MOVL  (DX)(R10*4), R12
+	TESTB $0x08, R12
+	JNZ   full2
+
+put2:
+	INCQ R12
+	MOVL R12, (DX)(R10*4)
+	MOVQ R13, -8(AX)(R12*8)
+	MOVQ 32768(BX)(R11*8), R13
+	XORQ 32768(SI)(R11*8), R13
+	MOVQ R13, 56(AX)(R12*8)
+	LEAQ 2048(R11), R10
+	MOVW R10, -2(CX)(R12*2)
+
+filed2:
 	ADDQ $0x02, DI
 	DECQ R8
 	JNZ  pair
-
-done:
-	MOVW R9, ret+80(FP)
+	MOVQ used+88(FP), AX
+	MOVQ AX, ret+96(FP)
 	RET
 
-full:
+full0:
+	MOVQ   used+88(FP), R14
 	MOVQ   links+24(FP), R15
-	SHRQ   $0x04, R13
-	MOVW   R12, (R15)(R9*4)
-	MOVW   R13, 2(R15)(R9*4)
-	IMUL3Q $0x10, R9, R13
-	INCQ   R9
-	JMP    put
+	SHRQ   $0x04, R12
+	MOVW   R10, (R15)(R14*4)
+	MOVW   R12, 2(R15)(R14*4)
+	IMUL3Q $0x10, R14, R12
+	INCQ   used+88(FP)
+	JMP    put0
+
+full1:
+	MOVQ   used+88(FP), R14
+	MOVQ   links+24(FP), R15
+	SHRQ   $0x04, R12
+	MOVW   R10, (R15)(R14*4)
+	MOVW   R12, 2(R15)(R14*4)
+	IMUL3Q $0x10, R14, R12
+	INCQ   used+88(FP)
+	JMP    put1
+
+full2:
+	MOVQ   used+88(FP), R14
+	MOVQ   links+24(FP), R15
+	SHRQ   $0x04, R12
+	MOVW   R10, (R15)(R14*4)
+	MOVW   R12, 2(R15)(R14*4)
+	IMUL3Q $0x10, R14, R12
+	INCQ   used+88(FP)
+	JMP    put2
 
 // func firstLightWideAVX2(shelves *uint64, meetings []uint64, lo uint64, hi uint64) (index int, mask uint8)
 // Requires: AVX, AVX2

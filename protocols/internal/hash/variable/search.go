@@ -34,10 +34,10 @@ type search struct {
 	open []*problem
 	// heaviest bounds the faults in the set that a string within the limit can have, by its faults outside.
 	heaviest [3]int32
-	// thirds is whether a partial pair's third letter counts as a fault outside the set.
-	thirds  bool
-	letters [MaxBlock]uint8 // of the string in hand, from 1; all 0 between strings
-	touched [2*MaxChecks + 3]fault
+	// These have a bit for each letter that counts as a fault outside the set, on a partial pair and on another.
+	onPartial, onOther int
+	letters            [MaxBlock]uint8 // of the string in hand, from 1; all 0 between strings
+	touched            [2*MaxChecks + 3]fault
 }
 
 // What a search finds does not depend on what it has searched before.
@@ -85,11 +85,19 @@ func (s *search) prepare(f *family, at stop) {
 		s.set(s.used, r.outcomes)
 		s.used++
 	}
-	// A fault in the set costs at least half the third letter, and one outside at least the first.
-	// A partial pair's third letter is one of each, unless it costs less than that.
+	// A fault in the set costs at least inside, and one outside at least the first letter. A partial
+	// pair's third letter is one of each, unless it costs less than those: it is then one outside.
 	costs := s.alphabet.costs
 	inside := max(1, min(costs[0], costs[2]/2))
-	s.thirds = costs[2] < inside+costs[0]
+	s.onOther = 0
+	for letter, c := range costs {
+		if c <= at.limit {
+			s.onOther |= 1 << letter
+		}
+	}
+	if s.onPartial = s.onOther & 0b010; costs[2] < inside+costs[0] {
+		s.onPartial = s.onOther & 0b110
+	}
 	for outside := range s.heaviest {
 		if s.heaviest[outside] = -1; cost(outside)*costs[0] <= at.limit {
 			s.heaviest[outside] = int32((at.limit - cost(outside)*costs[0]) / inside)
@@ -135,21 +143,10 @@ func (s *search) iterate() {
 
 // fileOutside puts the faults that the set does not cover in the buckets.
 func (s *search) fileOutside() {
-	inside := s.whole + s.partial
-	pairs := [3][]uint16{s.order[inside:], s.order[s.whole:], s.order[inside:]}
-	if s.thirds {
-		pairs[2] = pairs[1]
-	}
-	for letter, c := range s.alphabet.costs {
-		if c > s.limit {
-			pairs[letter] = nil
-		}
-	}
-	t := s.outside
-	t.reset(len(pairs[0])+len(pairs[1])+len(pairs[2]), s.window.count())
-	t.file(&s.matrix, pairs[0], 0, 0, zeroColumns)
-	t.file(&s.matrix, pairs[1], MaxBlock, s.Block, zeroColumns)
-	t.file(&s.matrix, pairs[2], 2*MaxBlock, 0, s.Block)
+	t, partial, others := s.outside, s.order[s.whole:][:s.partial], s.order[s.whole+s.partial:]
+	t.reset(len(partial)*bits.OnesCount(uint(s.onPartial))+len(others)*bits.OnesCount(uint(s.onOther)), s.window.count())
+	t.file(&s.matrix, s.Block, partial, s.onPartial)
+	t.file(&s.matrix, s.Block, others, s.onOther)
 }
 
 // match tries no fault outside the set, then each one, and each two, that leave nothing in the rows of the key.
