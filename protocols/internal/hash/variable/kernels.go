@@ -1,8 +1,6 @@
 package variable
 
-import (
-	"example.com/ebit/tableau/bitvec"
-)
+import "example.com/ebit/tableau/bitvec"
 
 //go:generate go run -C ../../../../tableau/bitvec/asmgen . -kernels variable -out ../../../protocols/internal/hash/variable/kernels_amd64.s
 
@@ -33,7 +31,7 @@ func active(wide bool) *kernels {
 
 // A matrix has syndromes for columns. Unless it is wide, their high words mean nothing.
 type matrix struct {
-	lo, hi [columnRoom]uint64
+	lo, hi [columnRoom]uint64 // the kernels find the second right after the first
 	used   int
 	wide   bool
 }

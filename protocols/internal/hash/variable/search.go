@@ -85,22 +85,22 @@ func (s *search) prepare(f *family, at stop) {
 		s.set(s.used, r.outcomes)
 		s.used++
 	}
-	// A fault in the set costs at least inside, and one outside at least the first letter. A partial
+	// Two faults in the set cost at least two, and one outside at least the first letter. A partial
 	// pair's third letter is one of each, unless it costs less than those: it is then one outside.
 	costs := s.alphabet.costs
-	inside := max(1, min(costs[0], costs[2]/2))
+	two := min(2*costs[0], costs[2])
 	s.onOther = 0
 	for letter, c := range costs {
 		if c <= at.limit {
 			s.onOther |= 1 << letter
 		}
 	}
-	if s.onPartial = s.onOther & 0b010; costs[2] < inside+costs[0] {
+	if s.onPartial = s.onOther & 0b010; 2*costs[2] < two+2*costs[0] {
 		s.onPartial = s.onOther & 0b110
 	}
 	for outside := range s.heaviest {
 		if s.heaviest[outside] = -1; cost(outside)*costs[0] <= at.limit {
-			s.heaviest[outside] = int32((at.limit - cost(outside)*costs[0]) / inside)
+			s.heaviest[outside] = int32(2 * (at.limit - cost(outside)*costs[0]) / two)
 		}
 	}
 }

@@ -67,10 +67,10 @@ func TestAnIterationFindsWhatItCovers(t *testing.T) {
 func plantAndSearch(t *testing.T) (found []parity.Errors) {
 	random := rand.New(rand.NewPCG(3, 4))
 	s := newSearch(random)
-	states := []bell.State{bell.Werner(0.9), {I: 0.9, X: 0.005, Y: 0.08, Z: 0.015}, {I: 0.9, Z: 0.1}, {I: 0.9, X: 0.04, Y: 0.02, Z: 0.04}}
+	states := []bell.State{bell.Werner(0.9), {I: 0.9, X: 0.005, Y: 0.08, Z: 0.015}, {I: 0.9, Z: 0.1}, {I: 0.9, X: 0.04, Y: 0.02, Z: 0.04}, bell.Werner(0.25)}
 	for c := range 200 {
 		block := []int{2, 3, 9, 31, 51, 64, 65, 128, 129, 200, MaxBlock}[c%11]
-		f := &family{rule: &Rule{Block: block, alphabet: newAlphabet(states[c%4])}}
+		f := &family{rule: &Rule{Block: block, alphabet: newAlphabet(states[c%5])}}
 		checks := 1 + random.IntN(f.rule.mostChecks())
 		at := stop{checks: checks, limit: cost(1+checks/8) * f.rule.alphabet.costs[0]}
 		at.effort = newEffort(block, checks, random.IntN(1+columns(block, checks)/2))
@@ -100,7 +100,7 @@ func plantAndSearch(t *testing.T) (found []parity.Errors) {
 			s.iterate()
 			for uncovered, r := range problems {
 				if !r.solved || f.outcomesOf(r.errors) != r.outcomes || s.alphabet.costOf(r.errors) > at.limit {
-					t.Fatalf("%v, %d pairs, %+v, %d errors uncovered: %+v", states[c%4], block, at, uncovered, r)
+					t.Fatalf("%v, %d pairs, %+v, %d errors uncovered: %+v", states[c%5], block, at, uncovered, r)
 				}
 				found = append(found, r.errors)
 			}
