@@ -3,13 +3,16 @@ package bitvec
 import "syscall"
 
 // An Arena makes vectors, and cuts the short ones from a common block, where a call
-// to the allocator for each would cost more than the work on it. It never uses memory
-// twice, so its vectors last as any other. The zero value is ready, for one goroutine.
+// to the allocator for each would cost more than the work on it. Its vectors last as any
+// other, unless it is rewound. The zero value is ready, for one goroutine.
 //
 // Deprecated: ebit's own machinery. Use [New].
-type Arena struct{ free []uint64 }
+type Arena struct {
+	free  []uint64
+	first []uint64 // the block that Rewind uses again
+}
 
-const blockWords, shortWords = 256, 16
+const blockWords, shortWords = 512, 16
 
 // Room returns an empty vector that can grow to n bits without new memory.
 func (a *Arena) Room(n int) Vector {
@@ -18,11 +21,19 @@ func (a *Arena) Room(n int) Vector {
 		if words > shortWords || a.free == nil && noArenas() {
 			return Vector{words: make([]uint64, 0, words)}
 		}
-		a.free = make([]uint64, blockWords)
+		if a.free = make([]uint64, blockWords); a.first == nil {
+			a.first = a.free
+		}
 	}
 	v := Vector{words: a.free[:0:words]}
 	a.free = a.free[words:]
 	return v
+}
+
+// Rewind ends the life of all the vectors so far, and uses their first block again.
+func (a *Arena) Rewind() {
+	clear(a.first)
+	a.free = a.first
 }
 
 // New returns a vector of n zeros.

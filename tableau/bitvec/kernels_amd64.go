@@ -38,6 +38,10 @@ func extractBMI2(dst, src, mask []uint64, invert uint64)
 //go:noescape
 func depositBMI2(dst, src, mask []uint64, invert, keep uint64, end int)
 
+func splitBMI2(word, mask uint64) (ones, rest uint64)
+
+func mergeBMI2(ones, rest, mask uint64) uint64
+
 // transposeStripAVX2 transposes the 64 × 256 bits at src, whose rows are
 // stride words apart.
 //

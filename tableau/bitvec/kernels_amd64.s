@@ -1105,6 +1105,31 @@ next:
 	JGE  word
 	RET
 
+// func splitBMI2(word uint64, mask uint64) (ones uint64, rest uint64)
+// Requires: BMI2
+TEXT ·splitBMI2(SB), NOSPLIT, $0-32
+	MOVQ  word+0(FP), AX
+	MOVQ  mask+8(FP), CX
+	PEXTQ CX, AX, DX
+	MOVQ  DX, ones+16(FP)
+	NOTQ  CX
+	PEXTQ CX, AX, DX
+	MOVQ  DX, rest+24(FP)
+	RET
+
+// func mergeBMI2(ones uint64, rest uint64, mask uint64) uint64
+// Requires: BMI2
+TEXT ·mergeBMI2(SB), NOSPLIT, $0-32
+	MOVQ  ones+0(FP), AX
+	MOVQ  rest+8(FP), CX
+	MOVQ  mask+16(FP), DX
+	PDEPQ DX, AX, AX
+	NOTQ  DX
+	PDEPQ DX, CX, CX
+	ORQ   CX, AX
+	MOVQ  AX, ret+24(FP)
+	RET
+
 DATA low1<>+0(SB)/8, $0x5555555555555555
 DATA low1<>+8(SB)/8, $0x5555555555555555
 DATA low1<>+16(SB)/8, $0x5555555555555555

@@ -20,6 +20,8 @@ func mulPauliAVX2(_, _, _, _ []uint64) int                               { panic
 func mulXZAVX2([]uint64, [][]uint64) uint64                              { panic(noAssembly) }
 func extractBMI2(_, _, _ []uint64, _ uint64)                             { panic(noAssembly) }
 func depositBMI2(_, _, _ []uint64, _, _ uint64, _ int)                   { panic(noAssembly) }
+func splitBMI2(_, _ uint64) (_, _ uint64)                                { panic(noAssembly) }
+func mergeBMI2(_, _, _ uint64) uint64                                    { panic(noAssembly) }
 func transposeStripAVX2(*strip, *uint64, int)                            { panic(noAssembly) }
 func storeStrip(*uint64, int, *strip)                                    { panic(noAssembly) }
 func storeTileAVX2(*uint64, int, *tile, int)                             { panic(noAssembly) }

@@ -1,9 +1,16 @@
 package bitvec
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+)
 
 // Resize changes the length to n. It keeps the prefix and extends with zeros.
 func (v *Vector) Resize(n int) {
+	if uint(n-1) < wordBits {
+		v.setWord(v.first()&(allOnes>>(uint(-n)%wordBits)), n)
+		return
+	}
 	if uint(n) <= uint(v.n) {
 		v.words = v.words[:(uint(n)+wordBits-1)/wordBits]
 		v.n = n
@@ -42,16 +49,11 @@ func (v *Vector) AppendRange(src Vector, lo, hi int) {
 	if lo < 0 || lo > hi || hi > src.n {
 		panic("bitvec: range out of bounds")
 	}
-	if lo == hi {
+	if n := v.n + hi - lo; n <= wordBits && src.n > 0 { // one word takes it all
+		v.setWord(v.first()|window(src.words, uint(lo))&(1<<uint(hi-lo)-1)<<uint(v.n), n)
 		return
 	}
-	if n := v.n + hi - lo; n <= wordBits && cap(v.words) > 0 { // one word takes it all
-		added := window(src.words, uint(lo)) & (allOnes >> (uint(wordBits-hi+lo) % wordBits))
-		if v.n > 0 {
-			added = added<<(uint(v.n)%wordBits) | v.words[0]
-		}
-		v.words = v.words[:1]
-		v.words[0], v.n = added, n
+	if lo == hi {
 		return
 	}
 	whole, used := len(v.words), uint(v.n)%wordBits
@@ -97,6 +99,11 @@ func window(words []uint64, from uint) uint64 {
 //	v    1 00
 func (v *Vector) Select(src, mask Vector) {
 	mustMatch(src.n, mask.n)
+	if mask.n <= wordBits {
+		ones, _ := splitWord(src.first(), mask.first())
+		v.setWord(ones, bits.OnesCount64(mask.first()))
+		return
+	}
 	v.reshape(mask.Count())
 	extract(v.words, src.words, mask.words, 0)
 }
@@ -104,6 +111,13 @@ func (v *Vector) Select(src, mask Vector) {
 // Split sets ones to the bits of v under mask, and v to the others, both in
 // order. The mask has the length of v, and the three do not share storage.
 func (v *Vector) Split(mask Vector, ones *Vector) {
+	if mask.n <= wordBits {
+		mustMatch(v.n, mask.n)
+		under, rest := splitWord(v.first(), mask.first())
+		ones.setWord(under, bits.OnesCount64(mask.first()))
+		v.setWord(rest, mask.n-ones.n)
+		return
+	}
 	all := *v
 	ones.Select(all, mask)
 	v.reshape(all.n - ones.n)
@@ -113,8 +127,11 @@ func (v *Vector) Split(mask Vector, ones *Vector) {
 // Merge undoes [Vector.Split]: v gets the length of mask, with the bits of
 // ones under mask and its own bits elsewhere. The three do not share storage.
 func (v *Vector) Merge(mask, ones Vector) {
+	if mustMatch(v.n+ones.n, mask.n); mask.n <= wordBits {
+		v.setWord(mergeWord(ones.first(), v.first(), mask.first(), ones.n), mask.n)
+		return
+	}
 	mustMatch(ones.n, mask.Count())
-	mustMatch(v.n+ones.n, mask.n)
 	rest := *v
 	v.reshape(mask.n)
 	// The inverted mask also covers the tail of the last word.
@@ -127,6 +144,10 @@ func (v *Vector) Merge(mask, ones Vector) {
 // src under mask and zeros elsewhere. The length of src is the count of mask,
 // and either may be v itself.
 func (v *Vector) Expand(src, mask Vector) {
+	if mask.n <= wordBits {
+		v.setWord(mergeWord(src.first(), 0, mask.first(), src.n), mask.n)
+		return
+	}
 	mustMatch(src.n, mask.Count())
 	v.reshape(mask.n)
 	deposit(v.words, src.words, mask.words, 0, 0, src.n)

@@ -125,14 +125,18 @@ func (v Vector) IsZero() bool {
 
 // Count returns the number of set bits.
 func (v Vector) Count() int {
-	if len(v.words) == 1 {
-		return bits.OnesCount64(v.words[0])
+	if v.n <= wordBits {
+		return bits.OnesCount64(v.first())
 	}
 	return CountWords(v.words)
 }
 
 // Not inverts every bit.
 func (v Vector) Not() {
+	if len(v.words) == 1 {
+		v.words[0] ^= allOnes >> (uint(-v.n) % wordBits)
+		return
+	}
 	NotWords(v.words)
 	v.clearTail()
 }

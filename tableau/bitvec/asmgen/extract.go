@@ -96,3 +96,23 @@ func cpuidKernel() {
 	Store(EBX, ReturnIndex(1))
 	RET()
 }
+
+func oneWordKernels() {
+	TEXT("splitBMI2", NOSPLIT, "func(word, mask uint64) (ones, rest uint64)")
+	word, mask, packed := scalar("word"), scalar("mask"), GP64()
+	PEXTQ(mask, word, packed)
+	Store(packed, Return("ones"))
+	NOTQ(mask)
+	PEXTQ(mask, word, packed)
+	Store(packed, Return("rest"))
+	RET()
+
+	TEXT("mergeBMI2", NOSPLIT, "func(ones, rest, mask uint64) uint64")
+	ones, rest, mask := scalar("ones"), scalar("rest"), scalar("mask")
+	PDEPQ(mask, ones, ones)
+	NOTQ(mask)
+	PDEPQ(mask, rest, rest)
+	ORQ(rest, ones)
+	Store(ones, ReturnIndex(0))
+	RET()
+}

@@ -29,7 +29,7 @@ const (
 // kernels lists those of each package.
 var kernels = map[string][]func(){
 	"bitvec": {
-		wordKernels, mulXZKernel, countKernel, extractKernel, depositKernel,
+		wordKernels, mulXZKernel, countKernel, extractKernel, depositKernel, oneWordKernels,
 		transposeStripKernel, storeStripKernel, storeTileKernel, countWideKernel, transposePatchKernel, cpuidKernel,
 	},
 	"noise":    {noiseKernels},
