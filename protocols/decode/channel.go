@@ -21,6 +21,7 @@ type channel struct {
 	// deferred are reads that go out with the next checks, and heard is where their outcomes go.
 	deferred []stage.Query
 	heard    []*bitvec.Vector
+	latest   bitvec.Vector
 }
 
 func (l *channel) begin(t *stage.Trial) {
@@ -34,8 +35,9 @@ func (l *channel) ask(r stage.Register, checks stage.Checks) bitvec.Vector {
 	if n > 0 && l.err == nil {
 		var outcomes bitvec.Vector
 		if len(l.deferred) > 0 {
-			l.postpone(r, checks, &outcomes)
+			l.postpone(r, checks, &l.latest)
 			l.flush()
+			outcomes = l.latest
 		} else if outcomes, l.err = l.lab.AEM(r, checks); l.err == nil {
 			l.asked += n
 		}

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"example.com/ebit/protocols/internal/budget"
-	"example.com/ebit/protocols/internal/cost"
 	"example.com/ebit/protocols/stage"
 	"example.com/ebit/tableau/bitvec"
 )
@@ -32,13 +31,23 @@ type limits struct {
 	// hook is the chance of a fault in a gate, times the pairs that a Z error on one
 	// bit of the present string spreads to. Each halving doubles that for the XORs.
 	hook float64
+	// short is set unless the short decoder is switched off.
+	short bool
 }
 
 // limitsFor returns the limits for a string of n bits. They grow as √n, so that
 // the waste, the rounds and the time for each bit all fall with n.
-func limitsFor(n int, faults cost.Faults) limits {
-	root := math.Sqrt(float64(n))
-	return limits{bits: int(max(1024, 4*root)), waste: max(5, root/64), penalty: max(32, root/8), hook: faults.Gate}
+func (d *decoder) limitsFor(n int) limits {
+	l := limits{bits: 1024, waste: 5, penalty: 32, short: !d.noShort}
+	if n > 1<<16 {
+		root := math.Sqrt(float64(n))
+		l.bits, l.waste, l.penalty = int(4*root), max(l.waste, root/64), root/8
+	}
+	if d.noisy {
+		sides := d.trial.Noise.Sides()
+		l.hook = sides[0].Gate + sides[1].Gate
+	}
+	return l
 }
 
 // learn returns the likely X errors of r, whose prior is runs and in which each
@@ -77,14 +86,14 @@ func triage(runs []run, penalty float64) (doubtful []run, ignored float64) {
 
 // choose learns a string by reading it, by Cascade or by halving.
 func (d *decoder) choose(depth int, r stage.Register, runs []run, penalty float64) bitvec.Vector {
-	n, fair := length(runs), 0
-	for fair < len(runs) && d.limits.fair(runs[fair].p, n) {
-		fair++
-	}
+	n := length(runs)
+	fair := d.limits.fairRuns(runs, n)
 	head := length(runs[:fair])
 	switch {
 	case head == n:
 		return d.read(r, n)
+	case len(runs) == 1 && d.planShort(runs, n):
+		return d.learnShort(r, nil, 0, penalty)
 	case head <= shortBits && d.limits.allow(runs, penalty):
 		x, sure := d.cascade.learn(&d.channel, r, runs, penalty)
 		if !sure {
@@ -106,9 +115,32 @@ func (d *decoder) choose(depth int, r stage.Register, runs []run, penalty float6
 	}
 }
 
-// fair reports whether bits of prior p, in a string of n, are best read one by one.
-func (l limits) fair(p float64, n int) bool {
-	return p >= fairFrom || 1-firstBias <= 2*p && float64(n)*readingWaste(p) < l.waste
+// planShort reports whether [short] takes a string of n bits, and plans its first pass.
+func (d *decoder) planShort(runs []run, n int) bool {
+	return d.limits.short && !d.limits.harms(n) && d.short.plan(runs, n)
+}
+
+// learnShort is [short.learn] by that plan.
+func (d *decoder) learnShort(r stage.Register, order []int32, head int, penalty float64) bitvec.Vector {
+	x, sure := d.short.learn(&d.channel, r, order, head, penalty)
+	if !sure {
+		budget.Doubt(d.trial, 1)
+	}
+	return x
+}
+
+// fairRuns returns how many of the first runs, in a string of n bits, are best read bit by bit.
+func (l limits) fairRuns(runs []run, n int) int {
+	waste := 0.0
+	for i, r := range runs {
+		waste += float64(float64(r.n) * readingWaste(r.p))
+		nearlyFair := r.p >= fairFrom || 1-firstBias <= 2*r.p && float64(n)*readingWaste(r.p) < l.waste
+		// Any other way wastes about two checks on a dense string, however short.
+		if !nearlyFair && (!l.short || r.p < 0.15 || waste >= 2) {
+			return i
+		}
+	}
+	return len(runs)
 }
 
 // readingWaste is 1 − h(p), for p near 1/2.
@@ -124,13 +156,17 @@ func (l limits) allow(runs []run, penalty float64) bool {
 		// often to gain, and in a nearly fair one the blocks are single bits.
 		waste += float64(float64(r.n) * min(max(r.p*r.p/2, r.p/10), readingWaste(r.p)))
 	}
-	// A fault on the ebit of a check on w bits spoils about w/2 of them, so the harm
-	// of a check grows as w², and Cascade's checks span up to half of its string. The
-	// yield of the adaptive protocol is flat from a quarter of this limit to four times it.
-	if n := float64(length(runs)); n > 16 && n*n*l.hook > 0.2 {
+	n := length(runs)
+	// The halves of a dense string go to the short decoder, which wastes less on them.
+	if l.harms(n) || l.short && len(runs) == 1 && n <= 64*mostShortWords && runs[0].p >= 0.1 {
 		return false
 	}
 	// Halving is free while two ones are unlikely to be partners.
-	n, free := length(runs), 2*doubles*penalty < negligible
+	free := 2*doubles*penalty < negligible
 	return waste < l.waste && (n <= shortBits || n <= l.bits && !free)
 }
+
+// harms reports whether noisy gates rule out Cascade on n bits. A fault on the ebit of a check on w bits
+// spoils about w/2 of them, so the harm of a check grows as w², and Cascade's checks span up to half of
+// its string. The yield of the adaptive protocol is flat from a quarter of this limit to four times it.
+func (l limits) harms(n int) bool { return n > 16 && float64(n)*float64(n)*l.hook > 0.2 }

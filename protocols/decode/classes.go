@@ -46,6 +46,8 @@ type classes struct {
 	storage [8]bitvec.Vector // of digits
 	keys    []byte
 	tallies [lastKey + 1]tally // all zeros between calls
+	rank    [lastKey + 1]byte  // of each key that is used, among the runs
+	sorted  []int32            // the storage of order
 	moved   bitvec.Vector
 	arena   bitvec.Arena // for the results
 }
@@ -100,7 +102,6 @@ func (c *classes) assignEach(each []float32) error {
 	if c.likely.IsZero() {
 		c.likely.Resize(0)
 	}
-	var rank [lastKey + 1]byte
 	for key := range c.usedKeys(len(each)).Indices() {
 		t := c.tallies[key]
 		c.tallies[key] = tally{}
@@ -111,10 +112,9 @@ func (c *classes) assignEach(each []float32) error {
 		if key == lastKey && mean > 0 {
 			mean = half - (lastKey-1)<<keyShift // It spans many octaves, so take its top.
 		}
-		rank[key] = byte(len(c.runs))
+		c.rank[key] = byte(len(c.runs))
 		c.runs = append(c.runs, run{int(t.n), float64(math.Float32frombits(mean))})
 	}
-	c.sliceRanks(&rank, len(each))
 	return nil
 }
 
@@ -162,13 +162,13 @@ func classify(each []float32, keys []byte, tallies *[lastKey + 1]tally) (likely 
 }
 
 // sliceRanks fills digits from keys.
-func (c *classes) sliceRanks(rank *[lastKey + 1]byte, n int) {
-	c.digits = c.storage[:bits.Len(uint(len(c.runs)-1))]
+func (c *classes) sliceRanks(n int) {
+	c.digits = c.storage[:bits.Len(uint(max(len(c.runs)-1, 0)))]
 	if len(c.digits) == 0 {
 		return
 	}
 	for i, key := range c.keys[:n] {
-		c.keys[i] = rank[key]
+		c.keys[i] = c.rank[key]
 	}
 	clear(c.keys[n:])
 	for k := range c.digits {
@@ -188,10 +188,8 @@ func (c *classes) sliceRanks(rank *[lastKey + 1]byte, n int) {
 }
 
 // sort puts the pairs of r in the order of the runs, by a radix sort.
-func (c *classes) sort(lab stage.Lab, r stage.Register) {
-	if c.likely.Len() > 0 {
-		lab.Correct(r, c.likely, bitvec.Vector{})
-	}
+func (c *classes) sort(lab stage.Lab, r stage.Register, n int) {
+	c.sliceRanks(n)
 	for k, digit := range c.digits {
 		lab.Join(r, lab.Take(r, digit))
 		for later := k + 1; later < len(c.digits); later++ {
@@ -214,9 +212,30 @@ func (c *classes) unsort(lab stage.Lab, r stage.Register, x bitvec.Vector) bitve
 		x.Resize(zeros)
 		x.Merge(digit, c.moved)
 	}
-	if c.likely.Len() > 0 {
-		lab.Correct(r, c.likely, bitvec.Vector{})
-		x.Xor(c.likely)
-	}
 	return x
+}
+
+// flip has Bob flip the bits of r that are likelier 1 than 0, and flips those of x if there is one.
+func (c *classes) flip(lab stage.Lab, r stage.Register, x *bitvec.Vector) {
+	if c.likely.Len() > 0 {
+		if lab.Correct(r, c.likely, bitvec.Vector{}); x != nil {
+			x.Xor(c.likely)
+		}
+	}
+}
+
+// order returns the positions of the n bits of a short string in the order of the runs, until the next call.
+func (c *classes) order(n int) []int32 {
+	var places [lastKey + 1]uint16 // the next of each run
+	at := 0
+	for i, r := range c.runs {
+		places[i], at = uint16(at), at+r.n
+	}
+	c.sorted = portable.Resized(c.sorted, n)
+	for i, key := range c.keys[:n] {
+		next := &places[c.rank[key]]
+		c.sorted[*next] = int32(i)
+		*next++
+	}
+	return c.sorted
 }

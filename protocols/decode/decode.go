@@ -5,7 +5,8 @@
 // depends on the outcomes before it, and is chosen so that its own outcome is
 // nearly uniform: a check whose outcome is 1 with chance q wastes 1 − h(q) of
 // its ebit. Learn sorts the bits by prior, halves long strings into shorter
-// ones, and runs Cascade on those. It stops while a few bits may still be
+// ones, and runs Cascade on those: on masks if they are of a few words.
+// It stops while a few bits may still be
 // wrong. Confirm alone answers for the failure budget, and its bound holds
 // whatever Learn did. docs/decoder.md has the method and its measured costs.
 //
@@ -15,6 +16,7 @@ package decode
 
 import (
 	"math"
+	"syscall"
 
 	"example.com/ebit/protocols/internal/breed/fewrounds"
 	"example.com/ebit/protocols/internal/budget"
@@ -26,11 +28,16 @@ import (
 // New returns a decoder. It reuses its memory from call to call, so it is not
 // safe for concurrent use, but no result depends on an earlier trial. Under a cap on
 // rounds that its own method cannot keep to, it works as that of [NewLDPC].
-func New() stage.Decoder { return new(decoder) }
+func New() stage.Decoder { return newDecoder(false) }
 
 // NewLDPC returns a decoder that takes a few rounds for each string, with or without
 // a cap. It wastes more checks than that of [New], and is as unsafe for concurrent use.
-func NewLDPC() stage.Decoder { return &decoder{always: true} }
+func NewLDPC() stage.Decoder { return newDecoder(true) }
+
+func newDecoder(always bool) *decoder {
+	off, _ := syscall.Getenv("EBIT_NO_SHORT_DECODER") // package os would log each call under go test
+	return &decoder{always: always, noShort: off != ""}
+}
 
 // A decoder learns by halving and Cascade, unless a cap leaves too few rounds for that.
 // Then it uses LDPC codes.
@@ -40,6 +47,8 @@ type decoder struct {
 	limits  limits
 	levels  []*level
 	cascade cascade
+	short   short
+	noShort bool
 	closing budget.Closing
 	half    bitvec.Vector // the mask of the search for errors
 
@@ -55,14 +64,35 @@ func (d *decoder) interact(t *stage.Trial, r stage.Register, prior stage.Prior) 
 	if err := d.classes.assign(prior, n); err != nil {
 		return bitvec.Vector{}, err
 	}
-	d.limits = limitsFor(n, cost.FaultsOf(t.Noise))
-	d.classes.sort(t.Lab, r)
-	x := d.learn(0, r, d.classes.runs, d.limits.penalty)
+	d.limits = d.limitsFor(n)
+	d.classes.flip(t.Lab, r, nil)
+	x, done := d.learnUnsorted(r, n)
+	if !done {
+		d.classes.sort(t.Lab, r, n)
+		x = d.learn(0, r, d.classes.runs, d.limits.penalty)
+	}
 	x = d.classes.unsort(t.Lab, r, x)
+	d.classes.flip(t.Lab, r, &x)
 	if d.err != nil {
 		return bitvec.Vector{}, d.err
 	}
 	return x, nil
+}
+
+// learnUnsorted learns a string of several classes where its pairs stand, if [short] takes it.
+// To sort them in the lab would take longer than the rest.
+func (d *decoder) learnUnsorted(r stage.Register, n int) (x bitvec.Vector, done bool) {
+	runs := d.classes.runs
+	if !d.limits.short || len(runs) < 2 || n > 64*mostShortWords {
+		return x, false
+	}
+	fair := d.limits.fairRuns(runs, n)
+	doubtful, ignored := triage(runs[fair:], d.limits.penalty)
+	if !d.planShort(doubtful, length(doubtful)) {
+		return x, false
+	}
+	budget.Doubt(d.trial, ignored)
+	return d.learnShort(r, d.classes.order(n), length(runs[:fair]), d.limits.penalty), true
 }
 
 // Overhead implements [stage.Decoder], for a string whose rounds have no cap. Halving and Cascade

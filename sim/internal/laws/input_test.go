@@ -91,7 +91,11 @@ func (in input) command(verb string) string {
 		r := sim.Result{}.WithConfig(c)
 		state = study.StateOf(&r).Text()
 	}
-	words := []string{"ebit", verb, "--protocol", notation.Quote(strings.ReplaceAll(in.protocol(), top, "")), "--state", notation.Quote(state)}
+	var words []string
+	for _, name := range in.switchedOff() {
+		words = append(words, name+"=1")
+	}
+	words = append(words, "ebit", verb, "--protocol", notation.Quote(strings.ReplaceAll(in.protocol(), top, "")), "--state", notation.Quote(state))
 	for _, s := range sim.Settings() {
 		switch text, given := in.settings[s.Name]; {
 		case !given || slices.Contains(inState, s.Name) || verb == "export" && s.Role == sim.Sampling:

@@ -28,6 +28,20 @@ type way struct {
 // slowWithout lists the shortcuts without which every trial is prepared anew.
 var slowWithout = []string{"EBIT_NO_MEMOS", "EBIT_NO_REMEMBERED_PLANS"}
 
+// otherDraws lists the shortcuts that change a seeded result, since they ask other checks or draw
+// the faults in another order. Each is off throughout every fourth case, which is held to all the laws.
+var otherDraws = []string{"EBIT_NO_SHORT_DECODER", "EBIT_NO_ALONGSIDE"}
+
+// switchedOff returns those that are off in the input's case.
+func (in input) switchedOff() (names []string) {
+	for i, name := range otherDraws {
+		if in.number%4 == i+1 {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
 // aSeedGivesOneResult changes many things at once. Only a difference is traced to one of them.
 func aSeedGivesOneResult(r *run) error {
 	quick := way{workers: 2 + r.rng.IntN(3), kernels: 1 + r.rng.IntN(len(bitvec.Paths()))}
@@ -35,7 +49,7 @@ func aSeedGivesOneResult(r *run) error {
 	for _, name := range r.tables.shortcuts {
 		if slices.Contains(slowWithout, name) {
 			slow.off = append(slow.off, name)
-		} else if r.rng.IntN(3) > 0 {
+		} else if !slices.Contains(otherDraws, name) && r.rng.IntN(3) > 0 {
 			quick.off = append(quick.off, name)
 		}
 	}
@@ -119,6 +133,7 @@ func (w way) run(r *run, in input) (sim.Result, error) {
 
 // switchOff returns the function that switches the shortcuts on again.
 func switchOff(names ...string) (restore func()) {
+	names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return os.Getenv(name) != "" }) // those stay off
 	for _, name := range names {
 		_ = os.Setenv(name, "1") // the name is valid
 	}

@@ -150,6 +150,7 @@ type verdict struct {
 func (in input) judge(t *testing.T, tables *tables, among []law) (v verdict) {
 	r := &run{input: in, t: t, tables: tables}
 	r.latest.Store(&in)
+	defer switchOff(in.switchedOff()...)()
 	watchdog := time.AfterFunc(hang, func() {
 		debug.SetTraceback("all")
 		panic(fmt.Sprintf("case %d hangs: %s\n\tIt has come to: %s", in.number, in.command("run"), r.latest.Load().command("run")))
