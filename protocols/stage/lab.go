@@ -86,4 +86,12 @@ type SparseCheck struct{ X, Z []int32 }
 type DenseCheck struct{ X, Z bitvec.Vector }
 
 // Len returns the number of checks.
-func (c Checks) Len() int { return c.Each.Count() + len(c.Sparse) + len(c.Dense) }
+func (c Checks) Len() int { return bitvec.CountWords(c.Each.Words()) + len(c.Sparse) + len(c.Dense) }
+
+// rounds returns 1 if there is any check, and else 0.
+func (c *Checks) rounds() int {
+	if len(c.Sparse)+len(c.Dense) == 0 && c.Each.IsZero() {
+		return 0
+	}
+	return 1
+}

@@ -93,8 +93,10 @@ func (f *faults) CX(control, target protocols.Register) {
 		for i := range f.sides {
 			f.sides[i].gate.Flip(f.stream, m[0], m[1], m[2], m[3])
 		}
-		inject(f.lab, control, m[0], m[1])
-		inject(f.lab, target, m[2], m[3])
+		if slices.ContainsFunc(m, func(v bitvec.Vector) bool { return !v.IsZero() }) {
+			inject(f.lab, control, m[0], m[1])
+			inject(f.lab, target, m[2], m[3])
+		}
 	}
 }
 

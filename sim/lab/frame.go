@@ -19,7 +19,7 @@ type Frame struct {
 	// number in the next trial. Otherwise they go back to the pool.
 	few   bool
 	spare planePool
-	arena bitvec.Arena // for outcomes
+	arena bitvec.Arena // for the outcomes of a trial
 	heard []bitvec.Vector
 }
 
@@ -43,18 +43,19 @@ func (f *Frame) Load(x, z bitvec.Vector) protocols.Register {
 	r, p := f.fresh(x.Len())
 	p.x.CopyFrom(x)
 	p.z.CopyFrom(z)
+	f.arena.Rewind()
 	return r
 }
 
 // fewPairs is the size of a trial up to which the pool would cost more than the gates.
-const fewPairs = 512
+const fewPairs = 2048
 
 // fresh enters a new register of n pairs, and returns it with its planes, which are
 // empty. It invalidates pointers to entries.
 func (f *Frame) fresh(n int) (protocols.Register, *planes) {
 	r := len(f.entries)
 	if r == cap(f.entries) {
-		f.entries = slices.Grow(f.entries, 1)
+		f.entries = slices.Grow(f.entries, r+1)
 	}
 	f.entries = f.entries[:r+1]
 	e := &f.entries[r]
@@ -62,7 +63,8 @@ func (f *Frame) fresh(n int) (protocols.Register, *planes) {
 	case !f.few:
 		e.pairs = f.spare.get(n)
 	case e.pairs.room() == 0:
-		e.pairs = planes{f.arena.Room(fewPairs), f.arena.Room(fewPairs)}
+		e.pairs = planes{bitvec.New(fewPairs), bitvec.New(fewPairs)}
+		e.pairs.empty()
 	default:
 		e.pairs.empty()
 	}

@@ -41,12 +41,17 @@ func (p *planes) dense(c protocols.DenseCheck) bool {
 
 // outcomes returns rᵀs for each check r.
 func (p *planes) outcomes(checks *protocols.Checks, arena *bitvec.Arena) bitvec.Vector {
-	out := arena.Room(checks.Len())
-	if checks.Each.Len() > 0 {
-		out.Select(p.x, checks.Each)
+	var out bitvec.Vector
+	i, listed := 0, len(checks.Sparse)+len(checks.Dense)
+	if checks.Each.Len() == 0 {
+		out = arena.New(listed)
+	} else {
+		i = checks.Each.Count()
+		out = arena.Room(i + listed)
+		if out.Select(p.x, checks.Each); listed > 0 {
+			out.Resize(i + listed)
+		}
 	}
-	i := out.Len()
-	out.Resize(i + len(checks.Sparse) + len(checks.Dense))
 	words := out.Words()
 	put := func(odd bool) {
 		var bit uint64
@@ -60,8 +65,12 @@ func (p *planes) outcomes(checks *protocols.Checks, arena *bitvec.Arena) bitvec.
 		c := &checks.Sparse[k]
 		put(p.x.ParityAt(c.X) != p.z.ParityAt(c.Z))
 	}
-	for _, c := range checks.Dense {
-		put(p.dense(c))
+	for k := range checks.Dense {
+		if c := &checks.Dense[k]; c.Z.Len() == 0 && c.X.Len() > 0 {
+			put(bitvec.DotWords(p.x.Words(), c.X.Words()))
+		} else {
+			put(p.dense(*c))
+		}
 	}
 	return out
 }

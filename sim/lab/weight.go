@@ -11,11 +11,12 @@ import (
 // weigh returns the two-qubit gates that the checks take on one side, which is the
 // pairs that each touches, and whether they fit a register of n pairs.
 func weigh(checks *protocols.Checks, n int) (gates int, fits bool) {
-	fit := func(mask bitvec.Vector) bool { return mask.Len() == 0 || mask.Len() == n }
-	if !fit(checks.Each) {
+	fit := func(length int) bool { return length == 0 || length == n }
+	if checks.Each.Len() == n {
+		gates = checks.Each.Count()
+	} else if checks.Each.Len() != 0 {
 		return 0, false
 	}
-	gates = checks.Each.Count()
 	for i := range checks.Sparse {
 		switch c := &checks.Sparse[i]; {
 		case !within(c.X, n) || !within(c.Z, n):
@@ -26,11 +27,15 @@ func weigh(checks *protocols.Checks, n int) (gates int, fits bool) {
 			gates += sparseWeight(*c)
 		}
 	}
-	for _, c := range checks.Dense {
-		if !fit(c.X) || !fit(c.Z) {
+	for i := range checks.Dense {
+		switch c := &checks.Dense[i]; {
+		case !fit(c.X.Len()) || !fit(c.Z.Len()):
 			return 0, false
+		case c.Z.Len() == 0:
+			gates += bitvec.CountWords(c.X.Words())
+		default:
+			gates += denseWeight(*c)
 		}
-		gates += denseWeight(c)
 	}
 	return gates, true
 }

@@ -29,6 +29,9 @@ func TestRandomMasksAreUniform(t *testing.T) {
 		if !evenlySpread(84, func() string { return RandomSubset(random, 9, k).String() }) {
 			t.Errorf("the subsets of %d in 9 are not uniform", k)
 		}
+		if !evenlySpread(84, func() string { return new(Masks).RandomSubset(random, 9, k).String() }) {
+			t.Errorf("the subsets of %d in 9 are not uniform by Floyd's method", k)
+		}
 	}
 	if !evenlySpread(81, func() string {
 		a, b := RandomThirds(random, 4)

@@ -172,10 +172,12 @@ func (a *adaptive) split(t *stage.Trial, cursor *cursor, blocks *forest, j int, 
 	masks := &blocks.masks
 	c := chain{t: t, scratch: &blocks.scratch, cursor: cursor, level: j, steps: a.steps}
 	var order ranking
-	if a.favour && c.goesOn(t.Lab.Len(level.slots), bothOdd(a.odd[j-1]), 0) {
+	p := bothOdd(a.odd[j-1])
+	goesOn := c.goesOn(t.Lab.Len(level.slots), p, 0)
+	if a.favour && goesOn {
 		order = blocks.rankAll(j, parities).keep(masks.Complement(parities))
 	}
-	left, measured, err := c.follow(level.slots, order, bothOdd(a.odd[j-1]), 0)
+	left, measured, err := c.follow(level.slots, order, p, 0, goesOn)
 	if err != nil {
 		return parities, err
 	}

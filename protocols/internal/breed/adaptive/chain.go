@@ -22,13 +22,13 @@ type chain struct {
 }
 
 // follow learns the X errors of the slots in r, each 1 with the chance p, after so
-// many steps. It returns them, and which slots it measured. The rest
+// many steps, and by one more if it goes on. It returns them, and which slots it measured. The rest
 // stay in r, in their order.
-func (c chain) follow(r stage.Register, order ranking, p float64, taken int) (x, measured bitvec.Vector, err error) {
+func (c *chain) follow(r stage.Register, order ranking, p float64, taken int, goesOn bool) (x, measured bitvec.Vector, err error) {
 	lab := c.t.Lab
 	n := lab.Len(r)
 	c.cursor.after(c.level, 2*taken+2) // the first BPM, then a PB and a BPM for each step
-	if !c.goesOn(n, p, taken) {
+	if !goesOn {
 		x, err = c.t.Decoder.Learn(c.t, r, stage.Prior{All: p})
 		return x, c.masks.New(n), err
 	}
@@ -49,9 +49,13 @@ func (c chain) follow(r stage.Register, order ranking, p float64, taken int) (x,
 	if err != nil {
 		return x, measured, err
 	}
-	goesOn := c.masks.Room(n)
-	goesOn.Expand(c.masks.Complement(unequal), isFirst)
-	ofFirsts, measuredFirsts, err := c.follow(firsts, order.keep(goesOn), bothOdd(p), taken+1)
+	p, taken = bothOdd(p), taken+1
+	if goesOn = c.goesOn(lab.Len(firsts), p, taken); goesOn && len(order) > 0 {
+		equal := c.masks.Complement(unequal)
+		equal.Expand(equal, isFirst)
+		order = order.keep(equal)
+	}
+	ofFirsts, measuredFirsts, err := c.follow(firsts, order, p, taken, goesOn)
 	if err != nil {
 		return x, measured, err
 	}
@@ -69,7 +73,7 @@ func (c chain) follow(r stage.Register, order ranking, p float64, taken int) (x,
 
 // learnDifferences learns the X errors of the seconds among n slots. The prior may only overstate
 // the doubt about one with no partner, so that one is flipped meanwhile if it is likelier 1 than 0.
-func (c chain) learnDifferences(seconds stage.Register, n int, p float64) (bitvec.Vector, error) {
+func (c *chain) learnDifferences(seconds stage.Register, n int, p float64) (bitvec.Vector, error) {
 	prior := stage.Prior{All: differ(p)}
 	if n%2 == 0 || p <= 0.5 {
 		return c.t.Decoder.Learn(c.t, seconds, prior)
@@ -86,7 +90,7 @@ func (c chain) learnDifferences(seconds stage.Register, n int, p float64) (bitve
 }
 
 // goesOn reports whether to take one more step on n segments.
-func (c chain) goesOn(n int, p float64, taken int) bool {
+func (c *chain) goesOn(n int, p float64, taken int) bool {
 	if c.cursor != nil {
 		return n >= 2 && taken < c.cursor.steps[c.level]
 	}

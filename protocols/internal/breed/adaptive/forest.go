@@ -68,6 +68,7 @@ var forests = sync.Pool{New: func() any { return new(forest) }}
 // newForest runs the CNOT trees over blocks of up to 2^q pairs of r.
 func newForest(lab stage.Lab, r stage.Register, q int) *forest {
 	f := forests.Get().(*forest)
+	f.masks.Rewind()
 	f.levels = append(f.levels[:0], level{segments: lab.Len(r)})
 	for j := 0; j < q && lab.Len(r) >= 2; j++ {
 		half := lab.Len(r) / 2

@@ -92,12 +92,11 @@ func (f *forest) learnLowestEdges(t *stage.Trial, given [2]float64, parities bit
 	odd.AppendRange(parities, l.segments, 2*l.segments)
 	ofOdd := f.masks.Without(odd, l.cut)
 	slots := [2]stage.Register{l.slots, t.Lab.Take(l.slots, ofOdd)}
-	var learned [2]bitvec.Vector
-	err := t.Together(len(slots), func(parity int, t *stage.Trial) (err error) {
-		b := given[parity]
-		learned[parity], err = t.Cancel(slots[parity], stage.Prior{All: (1 - min(float64(b*b), f.surest)) / 2})
-		return err
-	})
+	var priors [2]float64
+	for parity, b := range given {
+		priors[parity] = (1 - min(float64(b*b), f.surest)) / 2
+	}
+	learned, err := cancelBoth(t, slots, priors)
 	if err != nil {
 		return nil, err
 	}
@@ -112,6 +111,25 @@ func (f *forest) learnLowestEdges(t *stage.Trial, given [2]float64, parities bit
 	f.biases = portable.Resized(f.biases, l.segments)
 	step.LookUp(f.biases, &table, odd, edges, l.cut)
 	return f.biases, nil
+}
+
+// cancelBoth learns and corrects two strings in the same rounds. But if there is no cap and the
+// second is fair, it is read first: its one round is not worth a coroutine.
+func cancelBoth(t *stage.Trial, strings [2]stage.Register, priors [2]float64) ([2]bitvec.Vector, error) {
+	if t.RoundsLeft == nil && priors[1] > 0.49 {
+		second, err := t.Cancel(strings[1], stage.Prior{All: priors[1]})
+		if err != nil {
+			return [2]bitvec.Vector{}, err
+		}
+		first, err := t.Cancel(strings[0], stage.Prior{All: priors[0]})
+		return [2]bitvec.Vector{first, second}, err
+	}
+	var learned [2]bitvec.Vector
+	err := t.Together(len(strings), func(i int, t *stage.Trial) (err error) {
+		learned[i], err = t.Cancel(strings[i], stage.Prior{All: priors[i]})
+		return err
+	})
+	return learned, err
 }
 
 // posterior returns the bias of a bit once its XOR with another is known, by Bayes's rule.

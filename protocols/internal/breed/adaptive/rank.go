@@ -1,6 +1,7 @@
 package adaptive
 
 import (
+	"math/bits"
 	"slices"
 
 	"example.com/ebit/protocols/internal/portable"
@@ -24,7 +25,9 @@ type counts struct {
 }
 
 func (c *counts) reset(digits, segments int) {
-	c.stride = segments/64 + 2 // a shifted copy may touch a word past the last
+	if c.stride = 1; segments > 64 {
+		c.stride = segments/64 + 2 // a shifted copy may touch a word past the last
+	}
 	c.words = portable.Resized(c.words, digits*c.stride)
 }
 
@@ -54,6 +57,10 @@ func (f *forest) rankAll(j int, parities bitvec.Vector) ranking {
 // bracket: it sums them up the trees, and copies the sums back down.
 func (f *forest) spread(j, digits int) {
 	c, halves := &f.counts[j], 0
+	if c.stride == 1 {
+		f.spreadInWord(j, c.words)
+		return
+	}
 	if j+1 < len(f.levels) {
 		halves = f.levels[j+1].segments
 		cut, above := f.levels[j+1].cut.Words(), &f.counts[j+1]
@@ -95,6 +102,30 @@ func (f *forest) spread(j, digits int) {
 	}
 }
 
+// spreadInWord is spread for a level of up to 64 segments, with a word for each digit.
+func (f *forest) spreadInWord(j int, rows []uint64) {
+	if j+1 == len(f.levels) {
+		for d := range rows {
+			rows[d] = ^uint64(0)
+		}
+		return
+	}
+	halves, cut := uint(f.levels[j+1].segments)%64, f.levels[j+1].cut.Words()[0]
+	var storage [2 * (maxQ + 1)]uint64
+	above, lefts, carry := storage[:len(rows)], uint64(1)<<halves-1, uint64(0)
+	for d, row := range rows {
+		if d == len(rows)/2 {
+			carry = 0
+		}
+		left, right := row&^cut, row>>halves
+		above[d], carry = left^right^carry, left&right|carry&(left^right)
+	}
+	f.spreadInWord(j+1, above)
+	for d, whole := range above {
+		rows[d] = (rows[d]&cut|whole&^cut)&lefts | (whole|^lefts)<<halves
+	}
+}
+
 // keep drops the segments that are not under the mask.
 // It also drops the digits that tell none of them from another, after which the
 // ranking serves only to compare.
@@ -116,20 +147,22 @@ func (r ranking) keep(mask bitvec.Vector) ranking {
 // lowest marks the k lowest of the n segments. It breaks ties at random, because
 // Eq. (13) assumes that two segments of one bracket fare independently.
 func (r ranking) lowest(masks *step.Masks, coins stage.Source, n, k int) bitvec.Vector {
-	chosen, tied, lower := masks.New(n), masks.Ones(n), masks.Room(n)
+	chosen, tied := masks.New(n), masks.Ones(n)
+	chosenWords, tiedWords := chosen.Words(), tied.Words()
 	for _, digit := range slices.Backward(r) {
-		lower.CopyFrom(tied)
-		lower.AndNot(digit)
-		if count := lower.Count(); count <= k {
-			chosen.Or(lower)
-			tied.And(digit)
-			k -= count
-		} else {
-			tied, lower = lower, tied
+		lower := 0
+		for w, word := range digit.Words() {
+			lower += bits.OnesCount64(tiedWords[w] &^ word)
+		}
+		fit := (lower - k - 1) >> 63 // all ones if the lower ones are all chosen, and else the rest are out
+		k -= lower & fit
+		for w, word := range digit.Words() {
+			chosenWords[w] |= tiedWords[w] &^ word & uint64(fit)
+			tiedWords[w] &= word ^ ^uint64(fit)
 		}
 	}
-	lower.Expand(step.RandomSubset(coins, tied.Count(), k), tied)
-	chosen.Or(lower)
+	tied.Expand(masks.RandomSubset(coins, tied.Count(), k), tied)
+	chosen.Or(tied)
 	return chosen
 }
 

@@ -12,7 +12,7 @@ import (
 // explicit lists, and compares the ranks that the forest derives from its cuts.
 func TestRanksAreThoseOfTheBrackets(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for _, n := range []int{2, 3, 64, 255, 256, 1001} {
+	for _, n := range []int{2, 3, 63, 64, 65, 129, 130, 255, 256, 1001} {
 		f := &forest{levels: []level{{segments: n}}}
 		for m := n / 2; m > 0 && len(f.levels) <= maxQ; m /= 2 {
 			f.levels = append(f.levels, level{segments: m, cut: step.RandomSubset(random, m, m/3)})
