@@ -53,24 +53,17 @@ func leastTimes(b *testing.B, commands ...[]string) []float64 {
 	return least
 }
 
-// BenchmarkFewPairs times trials of DEJMPS on 16 pairs in Stim's shots of that tree,
-// with a target of 4, and the adaptive protocol on 256 pairs in the units of
-// BenchmarkRun, with a target of 25.
+// BenchmarkFewPairs times trials of DEJMPS on 16 pairs in Stim's shots of that tree, with a target of 4.
 func BenchmarkFewPairs(b *testing.B) {
-	const shots, trials, treeShots, adaptiveTrials = 4_000_000, 2_000_000, 100_000, 10_000
+	const shots, trials = 4_000_000, 2_000_000
 	stim, ebit := programs(b)
-	detect := func(pairs, shots int) []string {
-		return []string{stim, "detect", "--in", circuitFile(b, dejmpsTree(pairs)), "--out_format=b8", "--shots", strconv.Itoa(shots)}
-	}
-	t := leastTimes(b, detect(16, shots), detect(1024, treeShots),
+	t := leastTimes(b, []string{stim, "detect", "--in", circuitFile(b, dejmpsTree(16)), "--out_format=b8", "--shots", strconv.Itoa(shots)},
 		append([]string{ebit}, runArgs("dejmps:rounds=4", 16, trials)...),
-		append([]string{ebit}, runArgs("dejmps:rounds=4", 16, trials, "--gate-noise=0.001")...),
-		append([]string{ebit}, runArgs("adaptive", 256, adaptiveTrials)...))
-	shot, unit := t[0]/shots, t[1]/1024/treeShots
+		append([]string{ebit}, runArgs("dejmps:rounds=4", 16, trials, "--gate-noise=0.001")...))
+	shot := t[0] / shots
 	b.ReportMetric(shot, "ns/shot")
-	b.ReportMetric(t[2]/trials/shot, "dejmps-shots")
-	b.ReportMetric(t[3]/trials/shot, "noisy-dejmps-shots")
-	b.ReportMetric(t[4]/adaptiveTrials/256/unit, "adaptive-units")
+	b.ReportMetric(t[1]/trials/shot, "dejmps-shots")
+	b.ReportMetric(t[2]/trials/shot, "noisy-dejmps-shots")
 }
 
 // BenchmarkNoiseInAll gives the time of the adaptive protocol with noise of 1e-5 in

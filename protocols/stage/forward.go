@@ -41,6 +41,7 @@ type machine interface {
 	NextStage(r Register, perfect bool)
 	Park(r Register)
 	Swap(a, b Register)
+	Alongside(inputs []Register, job func(i int) error) (ran bool, err error)
 }
 
 // A clock is a lab whose pairs take time to make.
@@ -90,10 +91,11 @@ func (f *Forwarder) RoundsLeft() int { return f.options.MaxRounds - f.rounds }
 
 // AEM implements [Lab].
 func (f *Forwarder) AEM(r Register, checks Checks) (bitvec.Vector, error) {
-	if f.options.NoPool && checks.Len() > 0 {
+	rounds := checks.rounds()
+	if f.options.NoPool && rounds > 0 {
 		return bitvec.Vector{}, errNoPool
 	}
-	if err := f.admit(min(checks.Len(), 1)); err != nil {
+	if err := f.admit(rounds); err != nil {
 		return bitvec.Vector{}, err
 	}
 	return f.forwarded.AEM(r, checks)
@@ -103,10 +105,10 @@ func (f *Forwarder) AEM(r Register, checks Checks) (bitvec.Vector, error) {
 func (f *Forwarder) AEMs(queries []Query) ([]bitvec.Vector, error) {
 	rounds := 0
 	for i := range queries {
-		if f.options.NoPool && !queries[i].Keep && queries[i].Checks.Len() > 0 {
+		if f.options.NoPool && !queries[i].Keep && queries[i].Checks.rounds() > 0 {
 			return nil, errNoPool
 		}
-		rounds += min(queries[i].Checks.Len(), 1)
+		rounds += queries[i].Checks.rounds()
 	}
 	if f.batches {
 		rounds = min(rounds, 1)
@@ -146,6 +148,16 @@ func (f *Forwarder) Park(r Register) {
 	if f.machine != nil {
 		f.machine.Park(r)
 	}
+}
+
+// Alongside has a noisy lab run one job on each input, one after another, and count their rounds
+// and their waiting as if all had run in the same rounds. A job must use no pair and no outcome of
+// another's. Where the lab cannot do that, as under a cap on rounds, it runs none and says so.
+func (f *Forwarder) Alongside(inputs []Register, job func(i int) error) (ran bool, err error) {
+	if f.machine == nil || f.options.Self != nil || f.options.MaxRounds > 0 {
+		return false, nil
+	}
+	return f.machine.Alongside(inputs, job)
 }
 
 // Await tells a lab on a link that each attempt now loads its pair of fresh, while all that

@@ -66,6 +66,17 @@ func (m *memory) park(r protocols.Register) {
 	}
 }
 
+// parkAll parks the registers that wait, and returns them.
+func (m *memory) parkAll() (registers []protocols.Register) {
+	for _, r := range m.held {
+		if m.state(r) == waits {
+			m.set(r, parked)
+			registers = append(registers, r)
+		}
+	}
+	return registers
+}
+
 func (m *memory) parked(r protocols.Register) bool { return m.on && m.state(r) == parked }
 
 func (m *memory) unpark() {

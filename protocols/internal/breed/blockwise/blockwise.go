@@ -18,6 +18,8 @@ const (
 	leastBlock = 128
 	// mostBlocks bounds the memory: each block has a decoder and a stack of its own.
 	mostBlocks = 4096
+	// groupBlocks take turns at most, where the lab allows. The memory of more would not stay in the cache.
+	groupBlocks = 16
 )
 
 // Prepare returns the stage that prepare makes, fitted to the input's noise.
@@ -71,29 +73,58 @@ type inBlocks struct {
 func (b inBlocks) Outlook() contract.Outlook { return b.outlook }
 
 func (b inBlocks) Run(t *stage.Trial, r stage.Register) (stage.Register, error) {
-	lab := t.Lab
-	inputs := make([]stage.Register, min(max(1, int(float64(lab.Len(r))/b.size+0.5)), mostBlocks))
-	inputs[0] = r // it keeps what the others leave, so that the lengths are nearly equal
-	for i := len(inputs) - 1; i > 0; i-- {
-		inputs[i] = step.CutLast(lab, r, lab.Len(r)/(i+1))
+	blocks, lost := min(max(1, int(float64(t.Lab.Len(r))/b.size+0.5)), mostBlocks), 0
+	var err error
+	ran := false
+	if groups := (blocks + groupBlocks - 1) / groupBlocks; groups > 1 {
+		// Group i has the blocks from first(i) on.
+		first := func(i int) int { return i * blocks / groups }
+		inputs, machine := divide(t.Lab, r, groups, first), stage.Forward(t.Lab, stage.ForwardOptions{})
+		ran, err = machine.Alongside(inputs, func(i int) (err error) {
+			t.Sayf("group %d of %d: all groups of blocks share their rounds, so each counts from the same one", i+1, groups)
+			inputs[i], err = b.together(t, inputs[i], first(i+1)-first(i), &lost)
+			return err
+		})
+		r = inputs[0]
+		for _, other := range inputs[1:] {
+			t.Lab.Join(r, other)
+		}
 	}
-	survivors, lost := step.CutLast(lab, r, 0), 0
-	err := t.Together(len(inputs), func(i int, t *stage.Trial) error {
+	if !ran {
+		r, err = b.together(t, r, blocks, &lost)
+	}
+	if err == nil && lost == blocks {
+		err = fmt.Errorf("%w: no block came through the noise", stage.ErrAborted)
+	}
+	return r, err
+}
+
+// divide cuts r into parts of nearly equal blocks. Part i has those from first(i) on, and the first part is r.
+func divide(lab stage.Lab, r stage.Register, parts int, first func(i int) int) []stage.Register {
+	inputs := make([]stage.Register, parts)
+	inputs[0] = r
+	for i := parts - 1; i > 0; i-- {
+		inputs[i] = step.CutLast(lab, r, lab.Len(r)/first(i+1)*(first(i+1)-first(i)))
+	}
+	return inputs
+}
+
+// together runs the stage on so many blocks of r, which take turns round by round. It counts those that are lost.
+func (b inBlocks) together(t *stage.Trial, r stage.Register, blocks int, lost *int) (stage.Register, error) {
+	inputs := divide(t.Lab, r, blocks, func(i int) int { return i })
+	survivors := step.CutLast(t.Lab, r, 0)
+	return survivors, t.Together(blocks, func(i int, t *stage.Trial) error {
 		size := t.Lab.Len(inputs[i])
 		distilled, err := b.inner.Run(t, inputs[i])
 		switch {
 		case err == nil:
 			t.Lab.Join(survivors, distilled)
 		case errors.Is(err, stage.ErrContradiction), errors.Is(err, stage.ErrAborted):
-			lost++
+			*lost++
 			t.Sayf("a block of %d pairs is lost: %v", size, err)
 		default:
 			return err
 		}
 		return nil
 	})
-	if err == nil && lost == len(inputs) {
-		err = fmt.Errorf("%w: no block came through the noise", stage.ErrAborted)
-	}
-	return survivors, err
 }
