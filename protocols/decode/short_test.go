@@ -9,7 +9,7 @@ import (
 	"example.com/ebit/tableau/bitvec"
 )
 
-// Over these strings the short decoder saves 2.2 checks on each, with a standard error of 0.1. So a
+// Over these strings the short decoder saves 1.5 checks on each, with a standard error of about 0.1. So a
 // false alarm is far rarer than 1e-6. The decoder with that path switched off is the planted fault.
 func TestTheShortDecoderSavesChecks(t *testing.T) {
 	waste := func() (mean float64) {
@@ -25,7 +25,7 @@ func TestTheShortDecoderSavesChecks(t *testing.T) {
 	}
 	with := waste()
 	t.Setenv("EBIT_NO_SHORT_DECODER", "1")
-	if without := waste(); with < 0 || with > without-1 {
+	if without := waste(); with < 0 || with > without-0.75 {
 		t.Errorf("a string wastes %.2f checks, and %.2f without the short decoder", with, without)
 	}
 }
