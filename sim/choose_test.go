@@ -49,8 +49,8 @@ func TestCountsOverruleTheEstimates(t *testing.T) {
 			t.Errorf("%s on %d pairs yields %+v. %s", c.config.Protocol, r.Pairs, r.Yield, r.Notes)
 		}
 	}
-	// The estimates take the adaptive protocol, with 0.364 for 0.402.
-	few := counted(t, noisyInput(0.93, 101, protocols.Noise{}), 1)
+	// The estimates take the adaptive protocol, with 0.53 for 0.60.
+	few := counted(t, noisyInput(0.97, 64, protocols.Noise{}), 1)
 	if !strings.Contains(few.Notes, "The best is variable-hashing") {
 		t.Error(few.Notes)
 	}

@@ -117,7 +117,7 @@ func (d *decoder) choose(depth int, r stage.Register, runs []run, penalty float6
 
 // planShort reports whether [short] takes a string of n bits, and plans its first pass.
 func (d *decoder) planShort(runs []run, n int) bool {
-	return d.limits.short && !d.limits.harms(n) && d.short.plan(runs, n)
+	return d.limits.short && !d.limits.harms(n) && d.short.plan(runs, n) && (!d.noisy || d.short.hidden <= mostHiddenInNoise)
 }
 
 // learnShort is [short.learn] by that plan.

@@ -45,6 +45,7 @@ type short struct {
 	sets          []uint64
 	count         int
 	odd, ofRanges uint64
+	clashed       bool // under noise, two outcomes did not fit
 	// Of the verification checks, the first few are Hamming's. Those that the guess fails
 	// spell the XOR of the numbers of the wrong bits, which is apart.
 	verifications, hamming int
@@ -104,7 +105,7 @@ func (s *short) reset() {
 	s.doubtful.setRange(0, s.bits)
 	s.sets, s.masks = portable.Resized(s.sets, mostSets*words), portable.Resized(s.masks, mostBlocks*words)
 	s.positions = s.positions[:0]
-	s.count, s.hamming, s.ofRanges = 0, 0, 0
+	s.count, s.hamming, s.ofRanges, s.clashed = 0, 0, 0, false
 }
 
 func (s *short) set(k int) mask { return s.sets[k*len(s.guess):][:len(s.guess)] }

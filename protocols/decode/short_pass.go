@@ -6,6 +6,8 @@ const (
 	// mostHidden is the expected number of hidden pairs up to which [short] needs no second pass.
 	// Bits of unlike priors bear fewer, as their searches find no partners.
 	mostHidden, mostHiddenIfMixed = 3, 1.5
+	// mostHiddenInNoise is lower yet, since outcomes go stale while the searches take their turns.
+	mostHiddenInNoise = 0.8
 	// densest is the prior above which blocks are too small to be worth a bisection.
 	densest = 0.2
 	// blockMass is the sum of odds in a block of unlike priors. Its parity is then nearly uniform.

@@ -19,15 +19,15 @@ func (s *short) search(doubted bool) bool {
 		s.count, s.ofRanges, s.odd = s.verifications, 0, s.odd&below(s.verifications)
 		clear(s.reopened)
 	}
+	if s.clashed {
+		s.odd &= s.ofRanges
+	}
 	id, n := s.smallestOdd()
 	switch {
 	case s.odd == 0 || s.count >= mostSets-1:
 		return false
-	case n == 0: // An outcome was false, or an error is new.
-		if !s.noisy {
-			s.contradict()
-		}
-		return false
+	case n == 0:
+		return s.clash(id)
 	case id < s.verifications: // It must stay whole.
 		copy(s.set(s.count), s.set(id))
 		s.odd |= 1 << s.count
@@ -49,7 +49,7 @@ func (s *short) search(doubted bool) bool {
 		s.checkSet(0, part)
 		odd := s.send(bitvec.Vector{}, 1).Words()[0]
 		if id, n = s.divide(id, n, odd); n == 0 {
-			return false
+			return s.clash(id)
 		}
 		doubted = doubted && (n > 1 || odd == 0)
 	}
@@ -58,6 +58,17 @@ func (s *short) search(doubted bool) bool {
 	}
 	s.correct(s.suspects.next(0, s.bits))
 	return true
+}
+
+// clash deals with an odd set that has no bit in doubt, and reports whether to go on. Under noise an outcome
+// was false or an error is new. The verification is then no longer believed, but odd ranges are still searched.
+func (s *short) clash(id int) bool {
+	if !s.noisy {
+		s.contradict()
+	}
+	s.odd &^= 1 << id
+	s.clashed = true
+	return s.noisy
 }
 
 // smallestOdd returns the odd set that has the fewest bits in doubt, and their number.
