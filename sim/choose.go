@@ -8,9 +8,9 @@ import (
 	"strings"
 	"sync"
 
-	"example.com/ebit/internal/wording"
 	"example.com/ebit/protocols"
 	"example.com/ebit/protocols/design"
+	"example.com/ebit/sim/notation"
 )
 
 // Choose returns the protocol that [Prepare] would run, or with no Pairs the one for the
@@ -50,7 +50,7 @@ func (c Config) choose(ctx context.Context, p protocols.Pipeline) (protocols.Pro
 		},
 	})
 	if (c.Twirled || c.FilterSuccess > 0) && errors.As(err, new(*protocols.OutOfReachError)) {
-		err = fmt.Errorf("%w; %s", err, wording.OnlyAfterTwirl)
+		err = fmt.Errorf("%w; %s", err, notation.OnlyAfterTwirl)
 	}
 	return chosen, err
 }

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"strings"
 
-	"example.com/ebit/internal/wording"
 	"example.com/ebit/protocols/design"
+	"example.com/ebit/sim/notation"
 )
 
 var errOutOfReach = errors.New("no protocol that was found reaches the target")
@@ -51,7 +51,7 @@ func (r *designRequest) promise(choice design.Choice) designPromise {
 func (p designPromise) err() error {
 	caveat := ""
 	if p.twirled {
-		caveat = "; " + wording.OnlyAfterTwirl
+		caveat = "; " + notation.OnlyAfterTwirl
 	}
 	switch {
 	case !p.missed:
@@ -71,7 +71,7 @@ func (p designPromise) rows(s *sheet) {
 	if p.missed {
 		s.rowf("target", "infidelity %.6g is OUT OF REACH of the search: this is the lowest that it found%s", p.target, within)
 		if p.twirled {
-			s.rowf("", "%s", wording.OnlyAfterTwirl)
+			s.rowf("", "%s", notation.OnlyAfterTwirl)
 		}
 	} else if p.target > 0 {
 		s.rowf("target", "infidelity %.6g is reached%s", p.target, within)

@@ -13,10 +13,10 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"example.com/ebit/internal/wording"
 	"example.com/ebit/protocols"
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/sim"
+	"example.com/ebit/sim/notation"
 )
 
 func init() { commands = append(commands, newExportCommand) }
@@ -73,7 +73,7 @@ The others assume Werner pairs, unless one is given. For other stages, see contr
 		case cmd.Context().Err() != nil:
 			return errInterrupted
 		case (c.Twirled || c.FilterSuccess > 0) && errors.As(err, new(*protocols.OutOfReachError)):
-			return fmt.Errorf("%w; %s", err, wording.OnlyAfterTwirl)
+			return fmt.Errorf("%w; %s", err, notation.OnlyAfterTwirl)
 		case err != nil:
 			return preparationError(err)
 		case *out != "":

@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/ebit/internal/wording"
 	"example.com/ebit/protocols"
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/formula"
@@ -273,7 +272,7 @@ func (a yieldAnswer) targetRow(s *sheet) {
 	case a.OutOfReach:
 		s.rowf("target", "%s is OUT OF REACH: the %s %s", target, best, strings.Replace(reached, " ", " is ", 1))
 		if a.Of != "" {
-			s.rowf("", "%s", wording.OnlyAfterTwirl)
+			s.rowf("", "%s", notation.OnlyAfterTwirl)
 		}
 	case a.Target+a.TargetInfidelity > 0:
 		s.rowf("target", "%s is reached, with the %s", target, reached)

@@ -11,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"example.com/ebit/internal/wording"
 	"example.com/ebit/protocols"
 	"example.com/ebit/sim"
 	"example.com/ebit/sim/notation"
@@ -147,7 +146,7 @@ func tabulate(cmd *cobra.Command, axes []*formulaAxis, rows int, answer func() (
 		case errors.As(err, new(*protocols.OutOfReachError)):
 			missed++
 			if y, ok := a.(yieldAnswer); ok && y.Of != "" {
-				twirled = "; " + wording.OnlyAfterTwirl
+				twirled = "; " + notation.OnlyAfterTwirl
 			}
 		case errors.Is(err, errInterrupted):
 			return t, fmt.Errorf("interrupted after %d of %d rows", row, rows)

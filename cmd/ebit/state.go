@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/ebit/internal/wording"
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/formula"
 	"example.com/ebit/protocols/measured"
+	"example.com/ebit/sim/notation"
 )
 
 func init() { commands = append(commands, newStateCommand) }
@@ -111,7 +111,7 @@ func describeState(s measured.State, o measured.Options, full bool) (stateAnswer
 		return stateAnswer{}, badInputf("--filter: %w", err)
 	}
 	a := stateAnswer{
-		Source: s.Source, Basis: s.Basis, Alice: wording.AliceHas, Partial: s.Partial, AsMeasured: s.Weights(), State: p.State, Rotations: p.Rotations, BobAlone: p.BobAlone, Filters: p.Filters, Check: p.Check,
+		Source: s.Source, Basis: s.Basis, Alice: notation.AliceHas, Partial: s.Partial, AsMeasured: s.Weights(), State: p.State, Rotations: p.Rotations, BobAlone: p.BobAlone, Filters: p.Filters, Check: p.Check,
 		Separable: s.Separable(), Protocol: measured.Yardstick, Notices: p.Notices,
 		HashingYield: p.Success * formula.Breeding(p.State), TwirledBound: p.Success * formula.UpperBound(p.State),
 	}

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"example.com/ebit/internal/chance"
+	"example.com/ebit/tableau/plaintext"
 )
 
 var labelNames = map[string]Label{
@@ -74,7 +74,7 @@ func parseWeights(names, values []string) (State, error) {
 			return State{}, fmt.Errorf("%v has two weights: give each Bell state once", l)
 		}
 		seen[l] = true
-		if w[l], err = chance.Parse(values[i]); err != nil {
+		if w[l], err = plaintext.ParseChance(values[i]); err != nil {
 			return State{}, fmt.Errorf("the weight of %v is %q: give a number from 0 to 1, such as 0.05", l, values[i])
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/ebit/internal/wording"
 	"example.com/ebit/protocols/bell"
 )
 
@@ -23,7 +22,7 @@ func fromPaperNames(w bell.State, lines [][]cell) (State, error) {
 		return fromPopulations([4]float64{w.I, w.X, w.Z, w.Y}, contrast)
 	}
 	capital := slices.ContainsFunc(slices.Concat(lines...), func(c cell) bool { return populationName().MatchString(c.text) && c.text[0] == 'P' })
-	if mentions(lines, "population populations coherence visibility") || (capital || wording.MayBePopulations(w.I, w.X, w.Z, w.Y)) && !mentions(lines, "weight weights") {
+	if mentions(lines, "population populations coherence visibility") || (capital || MayBePopulations(w.I, w.X, w.Z, w.Y)) && !mentions(lines, "weight weights") {
 		return State{}, errors.New("P00 to P11 seem to be populations, which do not fix a state: add the line \"parity contrast = …\". " +
 			"If they are Bell weights, name them phi+, psi+, phi- and psi-")
 	}
@@ -72,4 +71,11 @@ func fromPopulations(p [4]float64, contrast float64) (State, error) {
 	s.Source, s.Basis = "populations and a parity contrast", "the populations are those of "+strings.Join(bitPairs, ", ")
 	s.noticef("The contrast is taken as twice the coherence between %s, and the other coherence as 0. The data hold no phase, so the rotations assume that it has been tuned to 0.", between)
 	return s, err
+}
+
+// MayBePopulations reports whether four numbers named p00 to p11, as the paper names its Bell
+// weights, look more like the populations of 00 to 11: an entangled state has much of both
+// 00 and 11, or of both 01 and 10.
+func MayBePopulations(p00, p01, p10, p11 float64) bool {
+	return min(p00, p11) >= 0.15 || min(p01, p10) >= 0.15
 }

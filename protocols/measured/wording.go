@@ -7,7 +7,7 @@ import (
 	"sync"
 	"unicode"
 
-	"example.com/ebit/internal/wording"
+	"example.com/ebit/protocols/internal/wording"
 )
 
 // This file holds each line and field to one rule. One that speaks of labels, a basis, an

@@ -2,6 +2,7 @@ package stage
 
 import (
 	"errors"
+	"iter"
 
 	"example.com/ebit/tableau/bitvec"
 )
@@ -28,4 +29,20 @@ func Measure(lab Lab, r Register, checks Checks) (bitvec.Vector, error) {
 		return bitvec.Vector{}, err
 	}
 	return outcomes[0], nil
+}
+
+// QueryRuns yields the longest runs of queries that are all AEMs, or all BPMs that keep their pairs, in order.
+// It is for a lab that serves the two kinds in different ways.
+func QueryRuns(queries []Query) iter.Seq[[]Query] {
+	return func(yield func([]Query) bool) {
+		for start, end := 0, 1; start < len(queries); end++ {
+			if end < len(queries) && queries[end].Keep == queries[start].Keep {
+				continue
+			}
+			if !yield(queries[start:end]) {
+				return
+			}
+			start = end
+		}
+	}
 }

@@ -4,7 +4,6 @@ import (
 	"iter"
 	"slices"
 
-	"example.com/ebit/internal/query"
 	"example.com/ebit/protocols"
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/stage"
@@ -200,7 +199,7 @@ func (l *numbered) AEMs(queries []stage.Query) ([]bitvec.Vector, error) { return
 func (l *numbered) ask(queries []stage.Query, faults []gateFault) ([]bitvec.Vector, error) {
 	var all bitvec.Vector
 	l.aems(queries)
-	for run := range query.Runs(queries) {
+	for run := range stage.QueryRuns(queries) {
 		if l.err != nil {
 			break
 		}

@@ -6,12 +6,12 @@ import (
 	"math"
 	"strings"
 
-	"example.com/ebit/internal/chance"
+	"example.com/ebit/tableau/plaintext"
 )
 
 // parseChance reads a finite number, or a percentage. The caller checks its range.
 func parseChance(text string) (float64, error) {
-	x, err := chance.Parse(text)
+	x, err := plaintext.ParseChance(text)
 	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
 		return 0, errors.New("give a number with a decimal point, such as 0.85 or 1e-3, or a percentage, such as 0.5%")
 	}

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/ebit/internal/wording"
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/measured"
 	"example.com/ebit/sim/study/internal/table"
@@ -105,7 +104,7 @@ func (f *statesFile) weights(fields []string) (bell.State, error) {
 	}
 	s := bell.State{I: w[bell.I], X: w[bell.X], Y: w[bell.Y], Z: w[bell.Z]}
 	if c := f.columns.weights[bell.I]; c != nil && c.isPaperName() {
-		if (wording.MayBePopulations(s.I, s.X, s.Z, s.Y) || strings.Contains(titles(), "P0")) && !strings.Contains(c.key, "weight") || strings.HasPrefix(c.key, "pop") {
+		if (measured.MayBePopulations(s.I, s.X, s.Z, s.Y) || strings.Contains(titles(), "P0")) && !strings.Contains(c.key, "weight") || strings.HasPrefix(c.key, "pop") {
 			return s, fmt.Errorf("the columns %s seem to be populations, which do not fix a state: give each with its parity contrast to --state-file. "+
 				"If they are Bell weights, title them phi+, psi+, phi- and psi-", titles())
 		}

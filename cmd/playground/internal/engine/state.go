@@ -6,7 +6,6 @@ import (
 	"math"
 	"strings"
 
-	"example.com/ebit/internal/wording"
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/formula"
 	"example.com/ebit/protocols/measured"
@@ -71,7 +70,7 @@ func pastedState(text string) (*state, error) {
 	}
 	s := newState(p.State)
 	s.Notices, s.BoundName = p.Notices, "Above the upper bound for twirled pairs"
-	s.Facts = [][2]string{{"Read", fmt.Sprintf("%s, with F = %.4f", m.Source, m.Weights().I)}, {"Basis", m.Basis}, {"Alice has", wording.AliceHas}}
+	s.Facts = [][2]string{{"Read", fmt.Sprintf("%s, with F = %.4f", m.Source, m.Weights().I)}, {"Basis", m.Basis}, {"Alice has", notation.AliceHas}}
 	s.Facts = append(s.Facts, [2]string{"Alice rotates", p.Rotations.Alice.String()}, [2]string{"Bob rotates", p.Rotations.Bob.String()})
 	if !m.Partial {
 		s.Facts = append(s.Facts, [2]string{"Upper bound", fmt.Sprintf("%.4f before the twirl, %.4f after", m.UpperBound(), s.Here.Bound)})

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/ebit/internal/wording"
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/internal/block/check"
+	"example.com/ebit/protocols/internal/wording"
 )
 
 // A reading is what has been learned of a document.

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"sync"
 
-	"example.com/ebit/internal/wording"
 	"example.com/ebit/protocols/bell"
+	"example.com/ebit/protocols/internal/wording"
 )
 
 // This file holds remarks and names to one rule. One that speaks of checks, of logical operators

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"slices"
 
-	"example.com/ebit/internal/query"
 	"example.com/ebit/protocols/internal/budget"
 	"example.com/ebit/protocols/internal/cost"
 	"example.com/ebit/protocols/internal/step"
@@ -41,7 +40,7 @@ func (p *pool) AEM(r stage.Register, checks stage.Checks) (bitvec.Vector, error)
 // AEMs implements [stage.Batcher] by the gates of an AEM onto pairs of the pool, and their BPM.
 // BPMs that keep their pairs need no ebit, and go to the lab in their turn.
 func (p *pool) AEMs(queries []stage.Query) (outcomes []bitvec.Vector, _ error) {
-	for run := range query.Runs(queries) {
+	for run := range stage.QueryRuns(queries) {
 		ask := p.spend
 		if run[0].Keep {
 			ask = p.Forwarder.AEMs

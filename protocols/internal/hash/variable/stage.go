@@ -6,7 +6,6 @@ import (
 	"math"
 	"strconv"
 
-	"example.com/ebit/internal/chance"
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/formula"
 	"example.com/ebit/protocols/internal/budget"
@@ -15,6 +14,7 @@ import (
 	"example.com/ebit/protocols/internal/option"
 	"example.com/ebit/protocols/internal/step"
 	"example.com/ebit/protocols/stage"
+	"example.com/ebit/tableau/plaintext"
 )
 
 // The values that leave the size of a block to the stage, and hold it to the failure budget.
@@ -29,7 +29,7 @@ func Options() []option.Option {
 	block.Default = fitted
 	const allowed = "a chance from 1e-30 to 0.1 that each output may be wrong"
 	each := option.Option{Name: "error", Default: byBudget, Values: allowed, Canonical: func(text string) (string, error) {
-		p, err := chance.Parse(text)
+		p, err := plaintext.ParseChance(text)
 		if err != nil || !(p >= 1e-30 && p <= 0.1) {
 			return "", errors.New("give " + allowed)
 		}

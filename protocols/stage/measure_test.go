@@ -1,4 +1,4 @@
-package query
+package stage_test
 
 import (
 	"fmt"
@@ -6,8 +6,8 @@ import (
 	"example.com/ebit/protocols/stage"
 )
 
-func ExampleRuns() {
-	for run := range Runs([]stage.Query{{}, {}, {Keep: true}, {}}) {
+func ExampleQueryRuns() {
+	for run := range stage.QueryRuns([]stage.Query{{}, {}, {Keep: true}, {}}) {
 		fmt.Println(len(run), run[0].Keep)
 	}
 	// Output:

@@ -1,14 +1,13 @@
-// Package chance reads a chance as people type it, for flags, states and options alike.
-package chance
+package plaintext
 
 import (
 	"strconv"
 	"strings"
 )
 
-// Parse reads a number such as 0.005, or a percentage such as 0.5%. It moves the
+// ParseChance reads a number such as 0.005, or a percentage such as 0.5%. It moves the
 // decimal point and does not divide, so that those two are the same to the last bit.
-func Parse(text string) (float64, error) {
+func ParseChance(text string) (float64, error) {
 	digits, percent := strings.CutSuffix(strings.TrimSpace(text), "%")
 	digits = strings.TrimSpace(digits)
 	x, err := strconv.ParseFloat(digits, 64)

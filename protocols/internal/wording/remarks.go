@@ -1,4 +1,4 @@
-// Package wording holds the words that several packages share: in the files that they read, and in what they print.
+// Package wording judges the remarks in the files of states and of codes.
 //
 // A remark that speaks of the data, in words that a reader does not know, is one of two kinds.
 // One that says the data are not as they seem is refused. Any other is quoted back to the

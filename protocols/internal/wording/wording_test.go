@@ -3,7 +3,7 @@ package wording_test
 import (
 	"fmt"
 
-	"example.com/ebit/internal/wording"
+	"example.com/ebit/protocols/internal/wording"
 )
 
 func Example() {

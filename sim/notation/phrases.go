@@ -1,6 +1,6 @@
-package wording
+package notation
 
-// Phrases that several packages print.
+// Phrases that several front ends print.
 const (
 	// AliceHas says whose qubit is whose, for wherever rotations are shown.
 	AliceHas = "the first qubit, on the left in |01⟩, which Qiskit calls qubit 1"
