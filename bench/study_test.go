@@ -92,7 +92,7 @@ func BenchmarkMergeScaling(b *testing.B) {
 	b.ReportMetric(large/small, "per-row-1e6/1e5")
 }
 
-// manyRows writes shards of made-up sums, as docs/studies.md describes them.
+// manyRows writes shards of made-up sums, as docs/reference/studies.md describes them.
 func manyRows(b *testing.B, rows int) (paths []string) {
 	const shards = 8
 	folder := b.TempDir()

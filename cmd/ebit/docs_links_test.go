@@ -43,13 +43,14 @@ func TestDocsLinks(t *testing.T) {
 			follow(p.path, target+m[2])
 		}
 	}
-	mention := regexp.MustCompile(`\bdocs/[\w-]+\.md(#[\w-]+)?`)
+	mention := regexp.MustCompile(`\bdocs/[\w/-]+\.md(#[\w-]+)?`)
 	for _, folder := range []string{".ci", "bench", "cmd", "docs", "protocols", "sim", "tableau"} {
 		err := filepath.WalkDir(filepath.Join(checkout, folder), func(path string, entry os.DirEntry, err error) error {
 			if err != nil || entry.Name() == "node_modules" {
 				return filepath.SkipDir
 			}
-			if entry.Type().IsRegular() && slices.Contains([]string{"", ".go", ".py", ".js", ".html", ".json", ".txtar"}, filepath.Ext(path)) {
+			// Files that a release stored stay as they were.
+			if entry.Type().IsRegular() && entry.Name() != "released.txtar" && slices.Contains([]string{"", ".go", ".py", ".js", ".html", ".json", ".txtar"}, filepath.Ext(path)) {
 				for _, link := range mention.FindAllString(string(resultsIn(t, "", path)), -1) {
 					follow(path, link)
 				}
@@ -75,15 +76,15 @@ func TestDocsListAll(t *testing.T) {
 		}
 	}
 	for _, m := range regexp.MustCompile(`(?m)^([a-z-]+):`).FindAllStringSubmatch(string(resultsIn(t, checkout, "Makefile")), -1) {
-		expect("docs/development.md", "`make "+m[1]+"`")
+		expect("docs/methods/development.md", "`make "+m[1]+"`")
 	}
 	for _, top := range []string{"cmd", "protocols", "sim", "tableau"} {
 		entries, _ := os.ReadDir(filepath.Join(checkout, top))
 		for _, entry := range entries {
 			if entry.IsDir() && entry.Name() != "testdata" && entry.Name() != "internal" {
-				expect("docs/development.md", "`"+top+"/"+entry.Name()+"`")
+				expect("docs/methods/development.md", "`"+top+"/"+entry.Name()+"`")
 			}
 		}
 	}
-	expect("docs/tutorial.md", string(resultsIn(t, checkout, "docs/rho.txt")))
+	expect("docs/guide.md", string(resultsIn(t, checkout, "docs/rho.txt")))
 }

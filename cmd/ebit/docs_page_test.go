@@ -3,6 +3,7 @@ package main
 import (
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -25,8 +26,9 @@ type codeBlock struct {
 func manual(t *testing.T) []page {
 	t.Helper()
 	paths, _ := filepath.Glob(checkout + "/docs/*.md")
+	parts, _ := filepath.Glob(checkout + "/docs/*/*.md")
 	var pages []page
-	for _, path := range append(paths, checkout+"/README.md") {
+	for _, path := range slices.Concat(paths, parts, []string{checkout + "/README.md"}) {
 		pages = append(pages, readPage(strings.TrimPrefix(filepath.ToSlash(path), checkout+"/"), string(resultsIn(t, "", path))))
 	}
 	return pages

@@ -74,7 +74,7 @@ func TestDocsCommands(t *testing.T) {
 	needShell(t)
 	long := os.Getenv("EBIT_LONG") != ""
 	for _, p := range manual(t) {
-		t.Run(filepath.Base(p.path), func(t *testing.T) {
+		t.Run(strings.ReplaceAll(strings.TrimPrefix(p.path, "docs/"), "/", "-"), func(t *testing.T) {
 			t.Parallel()
 			list, err := p.commands()
 			dir := t.TempDir()
@@ -113,8 +113,8 @@ func TestDocsCommands(t *testing.T) {
 
 // written has a word for each of the files that a page's commands must leave.
 var written = map[string]map[string]string{
-	"docs/check.md":    {"double.svg": "Eq. 2"},
-	"docs/tutorial.md": {"campus.svg": "campus", "links.pdf": "%PDF", "report.html": "bench", "summary.csv": "bench,breeding"},
+	"docs/reference/check.md": {"double.svg": "Eq. 2"},
+	"docs/guide.md":           {"campus.svg": "campus", "links.pdf": "%PDF", "report.html": "bench", "summary.csv": "bench,breeding"},
 }
 
 // prelude lets make and go work in the checkout.

@@ -16,7 +16,7 @@ import (
 )
 
 var (
-	// usePipe is set by a program that carries out stages of its own, as docs/pipe.md describes.
+	// usePipe is set by a program that carries out stages of its own, as docs/reference/pipe.md describes.
 	usePipe   bool
 	stagePeer piped.Peer
 )

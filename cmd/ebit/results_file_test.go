@@ -18,7 +18,7 @@ func TestPandasRecipeKeepsPointsApart(t *testing.T) {
 	dir := t.TempDir()
 	inFolder(t, dir, "ebit", strings.Fields("sweep --protocol dejmps --state 1.1:I=0.9,X=0.1 --state 1.10:I=0.9,X=0.1 "+
 		"--gate-noise 0.01,0.01/0 --t2 1s,none --round-time 1ms --trials 6 --out r.csv")...)
-	recipe := regexp.MustCompile("(?s)```python\n(.*?)```").FindSubmatch(resultsIn(t, "../../docs", "studies.md"))[1]
+	recipe := regexp.MustCompile("(?s)```python\n(.*?)```").FindSubmatch(resultsIn(t, checkout, "docs/reference/studies.md"))[1]
 	if got := inFolder(t, dir, pythons[i], "-c", string(recipe)+"print(len(rows), len(sums), set(sums.trials))"); strings.TrimSpace(got) != "16 8 {6}" {
 		t.Errorf("rows, points and their trials: %s", got)
 	}

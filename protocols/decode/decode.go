@@ -8,7 +8,7 @@
 // ones, and runs Cascade on those: on masks if they are of a few words.
 // It stops while a few bits may still be
 // wrong. Confirm alone answers for the failure budget, and its bound holds
-// whatever Learn did. docs/decoder.md has the method and its measured costs.
+// whatever Learn did. docs/methods/decoder.md has the method and its measured costs.
 //
 // Decisions use only +, −, ×, ÷ and √ of floats, with products rounded before
 // they are added, so that a seed gives the same checks on every CPU.

@@ -107,7 +107,7 @@ func TestOverheadFitsTheWaste(t *testing.T) {
 	}
 }
 
-// BenchmarkEfficiency makes the table of docs/decoder.md. Its strings are fixed.
+// BenchmarkEfficiency makes the table of docs/methods/decoder.md. Its strings are fixed.
 func BenchmarkEfficiency(b *testing.B) {
 	for _, log := range []int{10, 13, 16, 20, 24} {
 		for _, p := range tablePriors {

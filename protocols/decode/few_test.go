@@ -135,7 +135,7 @@ func TestMoreRoundsWasteFewerChecks(t *testing.T) {
 	}
 }
 
-// BenchmarkFewRounds gives the efficiencies of docs/decoder.md.
+// BenchmarkFewRounds gives the efficiencies of docs/methods/decoder.md.
 func BenchmarkFewRounds(b *testing.B) {
 	for _, size := range []struct{ power, strings int }{{10, 512}, {13, 128}, {16, 16}} {
 		for _, rounds := range []int{1, 3, 10} {

@@ -40,7 +40,7 @@ func (r row) request() Request {
 	return Request{State: bell.Werner(1 - r.inputError), Memory: r.memory, TargetInfidelity: tiny, Effort: 1}
 }
 
-// With EBIT_LONG=1 and -v, this prints the table of docs/interconnects.md.
+// With EBIT_LONG=1 and -v, this prints the table of docs/reference/interconnects.md.
 func TestTable(t *testing.T) {
 	for i, r := range rows {
 		if !long && i != 0 {

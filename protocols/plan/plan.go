@@ -3,7 +3,7 @@
 // A plan is a list of routines. Each forms small blocks from the pairs that are
 // sent to it, and is a tree in which the outcome of a check on a block chooses
 // what happens to its survivors. The package search finds plans, and the stage
-// "plan:file=…" runs one. docs/plans.md gives the file format.
+// "plan:file=…" runs one. docs/reference/plans.md gives the file format.
 package plan
 
 import (

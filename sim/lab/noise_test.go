@@ -21,7 +21,7 @@ import (
 )
 
 // A workbench is a program at the other end of control that has the faults itself.
-// It follows docs/hardware.md gate by gate, and shares no code with the labs.
+// It follows docs/reference/hardware.md gate by gate, and shares no code with the labs.
 type workbench struct {
 	noise   protocols.Noise
 	coins   *rand.Rand

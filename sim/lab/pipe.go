@@ -11,7 +11,7 @@ import (
 )
 
 // Pipe is the lab whose pairs another program holds. It speaks the control
-// protocol of docs/one-trial.md, for one trial. It knows no errors, so it counts
+// protocol of docs/reference/one-trial.md, for one trial. It knows no errors, so it counts
 // the costs but cannot judge the pairs.
 type Pipe struct {
 	numbered

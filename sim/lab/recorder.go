@@ -14,7 +14,7 @@ import (
 	"example.com/ebit/tableau/bitvec"
 )
 
-// A Format is a way to write down a trial. docs/one-trial.md describes each.
+// A Format is a way to write down a trial. docs/reference/one-trial.md describes each.
 type Format int
 
 // The formats of a [Recorder].

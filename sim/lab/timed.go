@@ -14,7 +14,7 @@ import (
 )
 
 // timed is a noisy lab whose pairs come over a link, one at a time. It keeps the time, and
-// adds the decay of every wait. docs/link.md has the model.
+// adds the decay of every wait. docs/reference/link.md has the model.
 //
 // It knows how long each pair took to make. When two series of attempts meet, the pairs of
 // the first wait that long for those of the second. A built-in stage says when it loads a

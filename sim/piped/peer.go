@@ -1,6 +1,6 @@
 // Package piped runs stages that another program carries out, in any language. That
 // program makes the calls of a [stage.Lab] as lines of JSON, and this one still holds
-// the errors, adds the noise and counts. docs/pipe.md describes the lines.
+// the errors, adds the noise and counts. docs/reference/pipe.md describes the lines.
 package piped
 
 import (

@@ -58,7 +58,7 @@ func recite(ctx context.Context, c sim.Config, pure string, calls ...string) (_ 
 }
 
 func TestTheManualsDialogue(t *testing.T) {
-	page, err := os.ReadFile("../../docs/pipe.md")
+	page, err := os.ReadFile("../../docs/reference/pipe.md")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -14,7 +14,7 @@ import (
 	"example.com/ebit/sim"
 )
 
-// A format is a version of the results file. docs/studies.md describes them.
+// A format is a version of the results file. docs/reference/studies.md describes them.
 type format int
 
 const (

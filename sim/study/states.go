@@ -60,7 +60,7 @@ var greekPages = []string{"", "windows-1253", "shift_jis", "gbk", "big5", "euc-k
 // ReadStates reads a table with a header and a row for each state. Its columns
 // are the weights, named as for [bell.ParseLabel], or the correlators XX, YY and
 // ZZ, or the error rates qber_x, qber_y and qber_z, or "fidelity" for Werner
-// states, and perhaps "name". docs/states.md lists the forms that it may take.
+// states, and perhaps "name". docs/reference/states.md lists the forms that it may take.
 //
 // The encoding is found from the text if it is empty. The notices tell of every
 // guess and correction, and name every column that is not read.

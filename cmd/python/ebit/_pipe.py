@@ -1,4 +1,4 @@
-"""The Python end of docs/pipe.md: it runs the user's functions for the program's jobs."""
+"""The Python end of docs/reference/pipe.md: it runs the user's functions for the program's jobs."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The lab as a protocol in Python gets it. Each call is a line of docs/pipe.md, which the program checks."""
+"""The lab as a protocol in Python gets it. Each call is a line of docs/reference/pipe.md, which the program checks."""
 
 from __future__ import annotations
 

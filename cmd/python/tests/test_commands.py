@@ -61,7 +61,7 @@ def test_command(name):
 
 
 def test_the_manual_runs(docs):
-    blocks = re.findall(r"```python\n(.*?)```", (docs / "python.md").read_text("utf-8"), re.DOTALL)
+    blocks = re.findall(r"```python\n(.*?)```", (docs / "reference/python.md").read_text("utf-8"), re.DOTALL)
     with pytest.warns(ebit.Notice, match="The filters"):
         exec("\n".join(blocks), {})
     assert "bench" in Path("bench.svg").read_text("utf-8")
@@ -69,7 +69,7 @@ def test_the_manual_runs(docs):
 
 def test_the_page_on_checking_runs(docs):
     names = {}
-    exec(*re.findall(r"```python\n(.*?)```", (docs / "check.md").read_text("utf-8"), re.DOTALL), names)
+    exec(*re.findall(r"```python\n(.*?)```", (docs / "reference/check.md").read_text("utf-8"), re.DOTALL), names)
     assert [check.resolved for check in names["verdict"].checks] == [True] * 4
     assert "on paper" in Path("my_round.svg").read_text("utf-8")
 

@@ -1,5 +1,5 @@
 // Package link gives exact figures for pairs that take time to make, and decay while
-// they wait for each other. docs/link.md has the model.
+// they wait for each other. docs/reference/link.md has the model.
 //
 // A [Source] is the link, or a stage that repeats its attempts until one passes. It gives
 // the joint law of a pair's label and of the time T that the pair took, as the mean of

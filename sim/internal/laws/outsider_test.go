@@ -67,7 +67,7 @@ func trace(ctx context.Context, s *sim.Simulation) (events []event, _ lab.Verdic
 	return events, verdict, err
 }
 
-// An outsider holds pairs as another program would, by the description in docs/one-trial.md.
+// An outsider holds pairs as another program would, by the description in docs/reference/one-trial.md.
 type outsider struct {
 	errors   []bell.Label
 	measured []bool

@@ -13,7 +13,7 @@ import (
 	"example.com/ebit/sim/piped"
 )
 
-// Two stages that go through the pipe join the table, with a peer that follows docs/pipe.md.
+// Two stages that go through the pipe join the table, with a peer that follows docs/reference/pipe.md.
 func init() {
 	for _, s := range []protocols.StageInfo{{Name: "piped-round"}, {Name: "piped-breeding"}} {
 		if err := protocols.RegisterStage(protocols.Definition{StageInfo: s, New: func(ctx context.Context, in protocols.Input, _ map[string]string) (stage.Stage, error) {

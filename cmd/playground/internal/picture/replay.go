@@ -10,7 +10,7 @@ import (
 	"example.com/ebit/protocols/bell"
 )
 
-// An event is a line of the trace. docs/one-trial.md gives its fields.
+// An event is a line of the trace. docs/reference/one-trial.md gives its fields.
 type event struct {
 	Op, Text, Outcomes string
 	Applied            string          // the BPMs that keep their pairs, and add their operator to the errors

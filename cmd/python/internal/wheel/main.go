@@ -186,7 +186,7 @@ func pack(o options, info, tags string) ([]byte, error) {
 	if o.notices != "" {
 		p.add(info+"NOTICES", 0o644, p.read(o.notices))
 	}
-	p.add(info+"METADATA", 0o644, fmt.Appendf(nil, metadata, pythonVersion(o.release), p.read("../../docs/python.md")))
+	p.add(info+"METADATA", 0o644, fmt.Appendf(nil, metadata, pythonVersion(o.release), p.read("../../docs/reference/python.md")))
 	wheel := "Wheel-Version: 1.0\nGenerator: ebit\nRoot-Is-Purelib: false\n"
 	for tag := range strings.SplitSeq(tags, ".") {
 		wheel += "Tag: py3-none-" + tag + "\n"

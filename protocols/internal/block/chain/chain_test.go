@@ -29,7 +29,7 @@ func Example() {
 	// Output: 4.923 pairs for each output, error 1.6e-14, memory 30
 }
 
-// The sequences and their limits are those of Pattison et al.; see docs/interconnects.md.
+// The sequences and their limits are those of Pattison et al.; see docs/reference/interconnects.md.
 func TestMemory(t *testing.T) {
 	for text, want := range map[string]int{
 		"code:checks=five-qubit+code:checks=6-4-2":           10,

@@ -4,7 +4,7 @@
 // for more. A string takes one round at least, and the more it may take, the
 // fewer checks it wastes. Strings whose priors depend on each other can share
 // their first round too. The closing checks alone answer for the failure budget.
-// docs/decoder.md has the method and its measured costs.
+// docs/methods/decoder.md has the method and its measured costs.
 package fewrounds
 
 import (

@@ -4,7 +4,7 @@
 // A [Code] is drawn for one string, at any length and rate, and can be given more
 // checks later. A [Decoder] takes a prior for each bit, and says which bits it is
 // least sure of when it is stuck. Neither promises that a guess is right.
-// docs/decoder.md has the method and its measured costs.
+// docs/methods/decoder.md has the method and its measured costs.
 package ldpc
 
 import (

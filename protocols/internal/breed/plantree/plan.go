@@ -1,6 +1,6 @@
 // Package plantree is the inside of a branching plan. It checks that a plan is
 // legal, turns its checks into gates, and forecasts what it makes of a state.
-// docs/plans.md describes plans for users.
+// docs/reference/plans.md describes plans for users.
 package plantree
 
 import (

@@ -1,4 +1,4 @@
-// Package twin is the twin protocol, which docs/twin.md derives.
+// Package twin is the twin protocol, which docs/methods/twin.md derives.
 //
 // A twin is two pairs with two commuting operators, XX and ZZ for a Werner state. Their
 // outcomes are its syndrome, and the other two bits of its errors are its remainder. The
