@@ -30,7 +30,7 @@ var settings = sync.OnceValue(func() []Setting {
 		Name: "backend", Role: Sampling, Help: "what holds the pairs: frame (error bits) or tableau (qubits)", Choices: []string{string(Frame), string(Tableau)},
 		field: whole(notation.Word[Backend](), func(c *Config, r *Result) (_, _ *Backend) { return &c.Backend, &r.Backend }),
 	}, {
-		Name: "no-pool", Role: Demand, Help: "borrow no ebits: distil those for AEM from the input",
+		Name: "no-pool", Role: Demand, Help: "borrow no ebits: distil those that the checks need from the raw pairs",
 		field: whole(notation.Switch(), func(c *Config, r *Result) (_, _ *bool) { return &c.NoPool, &r.NoPool }),
 	}, {
 		Name: "failure", Column: "failure_budget", Noun: "budget", Role: Sampling, Help: "chance that a trial may deliver any pair that is not Φ+",
@@ -79,7 +79,7 @@ var settings = sync.OnceValue(func() []Setting {
 		Name: "partner", Role: Hardware, Help: "unequal inputs: the pairs of a block after the first, as 0.7 or I=0.7,X=0.2,Z=0.1",
 		field: whole(notation.State().Optional(""), func(c *Config, r *Result) (_, _ *bell.State) { return &c.Partner, &r.Partner }),
 	}, {
-		Name: "state", Help: "the state of the input pairs",
+		Name: "state", Help: "the state of the raw pairs",
 		field: whole(notation.State(), func(c *Config, r *Result) (_, _ *bell.State) { return &c.State, &r.State }),
 	}, {
 		Name: "name", Help: "the `name` of the state",
@@ -94,7 +94,7 @@ var settings = sync.OnceValue(func() []Setting {
 		Name: "checked", Help: "the pairs come from a check on two copies of a measured state",
 		field: whole(notation.Switch(), func(c *Config, r *Result) (_, _ *bool) { return &c.Checked, &r.Checked }),
 	}, {
-		Name: "pairs", Role: Sampling, Help: "input pairs in a trial: 65536, 2^16, 2**16 or 1e6",
+		Name: "pairs", Role: Sampling, Help: "raw pairs in a trial: 65536, 2^16, 2**16 or 1e6",
 		field: whole(notation.Count(), func(c *Config, r *Result) (_, _ *int) { return &c.Pairs, &r.Pairs }),
 	}, {
 		Name: "seed", Role: Sampling, Help: "fixes the result (default: one is drawn and printed)",

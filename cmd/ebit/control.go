@@ -34,6 +34,7 @@ Alice applies each gate and Bob its conjugate. An outcome is the XOR of the
 X errors of the pairs in x and the Z errors of those in z. At "done", Bob applies
 X to the pairs in x and Z to those in z, and the pairs in keep are delivered.
 
+"aem" is an appended ebit measurement, and "bpm" a bilateral Pauli measurement.
 "measure" is a BPM that keeps its pairs. It is sent only for the stage twin or a
 plan with it, or with --lab-measures.`,
 		Example: "  python3 docs/outside_lab.py --protocol adaptive --fidelity 0.85 --pairs 65536",
@@ -89,8 +90,8 @@ func receiptSheet(r sim.Receipt) *sheet {
 		s.rowf("aborted", "the trial gave up")
 	}
 	s.rowf("delivered", "%s, which only that program can judge", plural(r.Delivered, "pair"))
-	s.rowf("AEM", "%s", plural(r.AEM, "ebit"))
-	s.rowf("BPM", "%s", plural(r.BPM, "pair"))
+	s.rowf("AEM", "%s, for an ebit each", plural(r.AEM, "appended ebit measurement"))
+	s.rowf("BPM", "%s, for a pair each", plural(r.BPM, "bilateral Pauli measurement"))
 	if r.KeptBPM > 0 {
 		s.rowf("kept BPM", "%s, which cost no pair and no ebit", plural(r.KeptBPM, "check"))
 	}

@@ -33,8 +33,10 @@ func TestDocsLinks(t *testing.T) {
 			t.Errorf("%s points to %s, which does not exist", from, link)
 		}
 	}
-	notebook := page{path: "docs/tutorial.ipynb", prose: string(resultsIn(t, checkout, "docs/tutorial.ipynb"))}
-	for _, p := range append(pages, notebook) {
+	for _, path := range []string{"docs/tutorial.ipynb", "docs/own-protocol.ipynb"} {
+		pages = append(pages, page{path: path, prose: string(resultsIn(t, checkout, path))})
+	}
+	for _, p := range pages {
 		for _, m := range regexp.MustCompile(`\]\(([^\s):#]*)(#[^\s)]*)?\)`).FindAllStringSubmatch(p.prose, -1) {
 			target := p.path
 			if m[1] != "" {

@@ -17,7 +17,7 @@ func newPlanCommand() *cobra.Command {
 		Short: "Check and print a saved plan",
 		Long: `Check that a branching plan is legal, and print it. Given a state, also print the
 chance and the worth of every step, and the plan's yield. That is exact unless
-the plan has twins.`,
+the plan has twins. BPM is a bilateral Pauli measurement, and PB partial breeding.`,
 		Example: "  ebit plan plan.json\n  ebit plan plan.json --fidelity 0.8",
 		Args:    cobra.ExactArgs(1),
 	}

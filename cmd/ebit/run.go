@@ -22,7 +22,11 @@ func newRunCommand() *cobra.Command {
 		Use:   "run",
 		Short: "Execute a protocol on sampled pairs, and count its yield",
 		Long: `Execute a protocol check by check on sampled pairs, and print the counted yield
-beside the asymptotic one. Ctrl-C prints the result so far.`,
+beside the asymptotic one. Ctrl-C prints the result so far.
+
+A check is an appended ebit measurement (AEM), which costs an ebit from a borrowed
+pool, or a bilateral Pauli measurement (BPM), which costs one of the pairs. The
+yield is the pairs delivered, less the ebits borrowed, for each raw pair.`,
 		Example: `  ebit run --protocol adaptive --fidelity 0.85 --pairs 2^20 --trials 20
   ebit run --protocol recurrence:rounds=auto+adaptive --state I=0.7,X=0.15,Y=0.1,Z=0.05 --json
   ebit run --protocol dejmps --fidelity 0.8 --gate-noise 0.001 --target-fidelity 0.99
@@ -79,11 +83,11 @@ func runSheet(r sim.Result) *sheet {
 	}
 	s.rowf("delivered", "%.1f pairs per trial", r.Delivered)
 	if r.AEM > 0 {
-		s.rowf("AEM", "%.1f ebits per trial, borrowed from a pool of that size", r.AEM)
+		s.rowf("AEM", "%.1f appended ebit measurements per trial, each on a borrowed ebit", r.AEM)
 	} else {
-		s.rowf("AEM", "0: no ebit is borrowed")
+		s.rowf("AEM", "0 appended ebit measurements: no ebit is borrowed")
 	}
-	s.rowf("BPM", "%.1f pairs per trial", r.BPM)
+	s.rowf("BPM", "%.1f bilateral Pauli measurements per trial, each at the cost of a pair", r.BPM)
 	if r.KeptBPM > 0 {
 		s.rowf("kept BPM", "%.1f checks per trial, which cost no pair and no ebit", r.KeptBPM)
 	}

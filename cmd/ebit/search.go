@@ -31,6 +31,9 @@ func newSearchCommand() *cobra.Command {
 its yield in the limit of many pairs. That is exact unless the plan has twins.
 With --time, Ctrl-C prints the best plan so far.
 
+A plan asks each check by a bilateral Pauli measurement (BPM), which costs a pair,
+or by partial breeding (PB), which costs borrowed ebits.
+
 A saved plan runs as --protocol plan:file=FILE, and "ebit plan" prints it again.`,
 		Example: `  ebit search --fidelity 0.8 --time 1m --out plan.json
   ebit search --state I=0.8,X=0.1,Y=0.07,Z=0.03 --effort 1 --pairs 2^16
@@ -45,7 +48,7 @@ A saved plan runs as --protocol plan:file=FILE, and "ebit plan" prints it again.
 	var limits sim.Config
 	addSettingFlags(cmd, &limits, named("max-rounds", "pairs"))
 	flags.Lookup("pairs").Usage = "leave out the steps that do not pay on this many pairs (default: the limit)"
-	noTwins := flags.Bool("no-twins", false, "leave out the twin protocol, for a lab with no BPM that keeps its pairs")
+	noTwins := flags.Bool("no-twins", false, "leave out the twin protocol, for a lab that cannot measure a check and keep its pairs")
 	out := flags.String("out", "", "save the plan to this JSON `file`")
 	asJSON := flags.Bool("json", false, "print the result as JSON")
 	cmd.MarkFlagsMutuallyExclusive("time", "effort")

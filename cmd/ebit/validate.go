@@ -23,6 +23,7 @@ func newValidateCommand() *cobra.Command {
 quantity. The exit status is 1 on a mismatch. With a state, it checks only the
 yield and the output of --protocol on that state. With --no-pool, it checks that
 no ebit is borrowed, and that the limit and the failure budget hold.
+In its rows, AEM is appended ebit measurement, and BPM bilateral Pauli measurement.
 
 With --expect or --expect-file, it checks your own claims about the limit of
 many pairs. It samples until an error of --resolution would show, and says how
@@ -38,7 +39,7 @@ it took the counts to the limit.`,
 	described := slices.Concat(withRoles(sim.Hardware, sim.Demand), named("failure"))
 	given := addConfigFlags(cmd, sim.Config{Pairs: 1 << 20}, slices.Concat(described, named("pairs", "seed")))
 	flags := cmd.Flags()
-	flags.Lookup("pairs").Usage = "input pairs in a trial; the formulas are limits, so keep it large"
+	flags.Lookup("pairs").Usage = "raw pairs in a trial; the formulas are limits, so keep it large"
 	flags.Var((*chance)(&o.FalseAlarm), "false-alarm", "chance that a correct simulator fails the whole suite")
 	flags.Var((*count)(&o.Trials), "trials", "trials for each comparison; with claims, the most to take, and by default as many as they need")
 	claims := addClaimFlags(cmd)

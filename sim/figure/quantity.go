@@ -57,7 +57,7 @@ var quantities = map[Quantity]quantity{
 		}},
 	FailureRate: {"Failure rate per trial", trialBars, Log,
 		func(d datum) chart.Point { return withInterval(sim.Rate(d.Failures, d.Trials)) }, nil},
-	AbortRate: {"Share of trials that gave up", trialBars, Log,
+	AbortRate: {"Share of aborted trials", trialBars, Log,
 		func(d datum) chart.Point { return withInterval(sim.Rate(d.Aborted, d.completeTrials())) }, nil},
 	Rounds: {"Rounds of messages per trial", "Means, without error bars.", Log,
 		func(d datum) chart.Point { return chart.Point{Y: d.Rounds} }, nil},

@@ -73,7 +73,7 @@ func wrap(text string, columns int) []string {
 
 func (t *textTranscript) load(title string, n int, x, z []int32) {
 	if title != "" {
-		fmt.Fprintf(t.out, "%s\n\n", title)
+		fmt.Fprintf(t.out, "%s\nAEM: appended ebit measurement. BPM: bilateral Pauli measurement. PB: partial breeding.\n\n", title)
 	}
 	t.pairs, t.width = n, max(4, len(strconv.Itoa(n))+1)
 	t.cells([]any{"rounds", "AEM", "BPM"}, "step")

@@ -35,7 +35,7 @@ export class Picture {
     this.#left = margin + Math.max(0, Math.floor((room - count * this.#cell) / 2));
     this.#width = this.#left + count * this.#cell + right;
     this.#rowHeight = this.#cell < 13 ? 13 : 17;
-    const sheet = html("div", {}, html("h3", {}, "The pairs as they came, under the brackets of BPM"), this.#top, this.#history, html("h3", {}, "The pairs now"), this.#bottom);
+    const sheet = html("div", {}, html("h3", {}, "The pairs as they came, under the brackets of the bilateral Pauli measurements (BPM)"), this.#top, this.#history, html("h3", {}, "The pairs now"), this.#bottom);
     sheet.style.minWidth = `${this.#width + scrollbar}px`;
     fill(holder, sheet);
   }
@@ -151,7 +151,8 @@ export function pictureKey() {
       entry("measured", "measured", 2), entry("discarded", "discarded")),
     html("p", {}, "Each row is a check, written as a Pauli operator on the pairs as they came, with its outcome on the right. " +
       "It is flipped by each error of another colour (●), by Bob’s corrections so far (◆), and by a fault of the hardware (!). " +
-      "The protocol sees only the outcomes. An AEM costs a borrowed ebit. A BPM costs a pair, and leaves a bracket."),
+      "The protocol sees only the outcomes. " +
+      "An AEM (appended ebit measurement) costs a borrowed ebit. A BPM (bilateral Pauli measurement) costs a pair, and leaves a bracket."),
     html("p", {}, ...typeset("Steps are in the paper’s notation. 0^(4) and 1^(4) are two pairs whose four label bits have even and odd parity, " +
       "and 1_4 0_4 asks for the parity of the left half of four pairs. PB, partial breeding, learns one check on many segments by fewer AEMs. " +
       "[2,1] is a bracket of two even pairs and one odd.")),

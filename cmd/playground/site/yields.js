@@ -25,7 +25,7 @@ export function showYields(state, rows, view) {
   part("yield-figure").hidden = !pure.some(hasData) && noisy.some(hasData);
   part("fidelity-figure").hidden = !noisy.some(hasData);
   showFigure("yield", rows, `Lines are the formulas, for n\u00a0→\u00a0∞. Points are counted, in ${size}, with one standard error. ${state.family}`, {
-    ...common, log, shaded: true, title: "Ebits gained per input pair", range: [log ? leastOnLogScale : 0, 1], series: pure,
+    ...common, log, shaded: true, title: "Yield per input pair", range: [log ? leastOnLogScale : 0, 1], series: pure,
     guide: state.axis.map((place) => ({ x: place.fidelity, y: place.bound })), guideName: state.boundName,
   });
   showFigure("fidelity", rows, `These protocols deliver pairs that are still noisy, so their yield is no yield of ebits. Lines are the formulas. Points are counted, in ${size}, with their 95% intervals. ${state.family}`, {

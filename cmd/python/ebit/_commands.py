@@ -133,6 +133,7 @@ def control(
     X errors of the pairs in x and the Z errors of those in z. At "done", Bob applies
     X to the pairs in x and Z to those in z, and the pairs in keep are delivered.
 
+    "aem" is an appended ebit measurement, and "bpm" a bilateral Pauli measurement.
     "measure" is a BPM that keeps its pairs. It is sent only for the stage twin or a
     plan with it, or with lab_measures.
 
@@ -150,13 +151,13 @@ def control(
         lab_measures: the other program knows the request "measure", so best may use twins
         max_rounds: the most rounds of messages that a trial may take
         memory_noise: chance that a qubit depolarizes in one round of messages, or Alice's/Bob's
-        no_pool: borrow no ebits: distil those for AEM from the input
+        no_pool: borrow no ebits: distil those that the checks need from the raw pairs
         noise_in: the stages that suffer the noise: all, or early, which spares those that end in pure pairs
             (default early)
         order: the order of bare weights in state, as letters such as IXYZ
         pair_rate: raw pairs that the link makes in a second, as 100 or 2.5kHz (default: all are there at
             once)
-        pairs: input pairs in a trial: 65536, 2^16, 2**16 or 1e6 (default 65536)
+        pairs: raw pairs in a trial: 65536, 2^16, 2**16 or 1e6 (default 65536)
         partner: unequal inputs: the pairs of a block after the first, as 0.7 or I=0.7,X=0.2,Z=0.1
         prepare: how to prepare a measured state: rotate (the default), or auto, which may also filter or
             check two copies, whichever yields most
@@ -553,7 +554,7 @@ def formula(
         gate_noise: chance of two-qubit depolarizing after a gate, on each side, or as Alice's/Bob's
         max_rounds: the most rounds of messages that a trial may take
         memory_noise: chance that a qubit depolarizes in one round of messages, or Alice's/Bob's
-        no_pool: borrow no ebits: distil those for AEM from the input
+        no_pool: borrow no ebits: distil those that the checks need from the raw pairs
         noise_in: the stages that suffer the noise: all, or early, which spares those that end in pure pairs
             (default early)
         order: the order of bare weights in state, as letters such as IXYZ
@@ -659,7 +660,7 @@ def plan(
 
     Check that a branching plan is legal, and print it. Given a state, also print the
     chance and the worth of every step, and the plan's yield. That is exact unless
-    the plan has twins.
+    the plan has twins. BPM is a bilateral Pauli measurement, and PB partial breeding.
 
     Args:
         fidelity: a Werner state with this weight on Φ+
@@ -975,6 +976,10 @@ def run(
     Execute a protocol check by check on sampled pairs, and print the counted yield
     beside the asymptotic one. Ctrl-C prints the result so far.
 
+    A check is an appended ebit measurement (AEM), which costs an ebit from a borrowed
+    pool, or a bilateral Pauli measurement (BPM), which costs one of the pairs. The
+    yield is the pairs delivered, less the ebits borrowed, for each raw pair.
+
     Args:
         backend: what holds the pairs: frame (error bits) or tableau (qubits) (default frame)
         decoder: interactive; ldpc, which takes few rounds even with no cap; or ideal: a yardstick that sees
@@ -986,13 +991,13 @@ def run(
         gate_noise: chance of two-qubit depolarizing after a gate, on each side, or as Alice's/Bob's
         max_rounds: the most rounds of messages that a trial may take
         memory_noise: chance that a qubit depolarizes in one round of messages, or Alice's/Bob's
-        no_pool: borrow no ebits: distil those for AEM from the input
+        no_pool: borrow no ebits: distil those that the checks need from the raw pairs
         noise_in: the stages that suffer the noise: all, or early, which spares those that end in pure pairs
             (default early)
         order: the order of bare weights in state, as letters such as IXYZ
         pair_rate: raw pairs that the link makes in a second, as 100 or 2.5kHz (default: all are there at
             once)
-        pairs: input pairs in a trial: 65536, 2^16, 2**16 or 1e6 (default 65536)
+        pairs: raw pairs in a trial: 65536, 2^16, 2**16 or 1e6 (default 65536)
         partner: unequal inputs: the pairs of a block after the first, as 0.7 or I=0.7,X=0.2,Z=0.1
         prepare: how to prepare a measured state: rotate (the default), or auto, which may also filter or
             check two copies, whichever yields most
@@ -1119,6 +1124,9 @@ def search(
     its yield in the limit of many pairs. That is exact unless the plan has twins.
     With time, Ctrl-C prints the best plan so far.
 
+    A plan asks each check by a bilateral Pauli measurement (BPM), which costs a pair,
+    or by partial breeding (PB), which costs borrowed ebits.
+
     A saved plan runs as protocol plan:file=FILE, and "ebit plan" prints it again.
 
     Args:
@@ -1126,7 +1134,7 @@ def search(
         fidelity: a Werner state with this weight on Φ+
         filter: put local filters before the rotation of state_file, and count the pairs that they lose
         max_rounds: the most rounds of messages that a trial may take
-        no_twins: leave out the twin protocol, for a lab with no BPM that keeps its pairs
+        no_twins: leave out the twin protocol, for a lab that cannot measure a check and keep its pairs
         order: the order of bare weights in state, as letters such as IXYZ
         out: save the plan to this JSON file
         pairs: leave out the steps that do not pay on this many pairs (default: the limit)
@@ -1269,14 +1277,14 @@ def sweep(
         max_failures: stop a point at this many failed trials
         max_rounds: the most rounds of messages that a trial may take
         memory_noise: chance that a qubit depolarizes in one round of messages, or Alice's/Bob's
-        no_pool: borrow no ebits: distil those for AEM from the input
+        no_pool: borrow no ebits: distil those that the checks need from the raw pairs
         noise_in: the stages that suffer the noise: all, or early, which spares those that end in pure pairs
             (default early)
         order: the order of bare weights in state, as letters such as IXYZ
         out: the results file, which is made or extended
         pair_rate: raw pairs that the link makes in a second, as 100 or 2.5kHz (default: all are there at
             once)
-        pairs: input pairs in a trial: 65536, 2^16, 2**16 or 1e6 (default 2^16)
+        pairs: raw pairs in a trial: 65536, 2^16, 2**16 or 1e6 (default 2^16)
         partner: unequal inputs: the pairs of a block after the first, as 0.7 or I=0.7,X=0.2,Z=0.1
         prepare: how to prepare a measured state: rotate (the default), or auto, which may also filter or
             check two copies, whichever yields most
@@ -1405,14 +1413,14 @@ def trace(
         gate_noise: chance of two-qubit depolarizing after a gate, on each side, or as Alice's/Bob's
         max_rounds: the most rounds of messages that a trial may take
         memory_noise: chance that a qubit depolarizes in one round of messages, or Alice's/Bob's
-        no_pool: borrow no ebits: distil those for AEM from the input
+        no_pool: borrow no ebits: distil those that the checks need from the raw pairs
         noise_in: the stages that suffer the noise: all, or early, which spares those that end in pure pairs
             (default early)
         operations: show every gate, check and correction in the text (default: up to 16 pairs)
         order: the order of bare weights in state, as letters such as IXYZ
         pair_rate: raw pairs that the link makes in a second, as 100 or 2.5kHz (default: all are there at
             once)
-        pairs: input pairs in a trial: 65536, 2^16, 2**16 or 1e6 (default 256)
+        pairs: raw pairs in a trial: 65536, 2^16, 2**16 or 1e6 (default 256)
         partner: unequal inputs: the pairs of a block after the first, as 0.7 or I=0.7,X=0.2,Z=0.1
         prepare: how to prepare a measured state: rotate (the default), or auto, which may also filter or
             check two copies, whichever yields most
@@ -1512,6 +1520,7 @@ def validate(
     quantity. The exit status is 1 on a mismatch. With a state, it checks only the
     yield and the output of protocol on that state. With no_pool, it checks that
     no ebit is borrowed, and that the limit and the failure budget hold.
+    In its rows, AEM is appended ebit measurement, and BPM bilateral Pauli measurement.
 
     With expect or expect_file, it checks your own claims about the limit of
     many pairs. It samples until an error of resolution would show, and says how
@@ -1533,13 +1542,13 @@ def validate(
         gate_noise: chance of two-qubit depolarizing after a gate, on each side, or as Alice's/Bob's
         max_rounds: the most rounds of messages that a trial may take
         memory_noise: chance that a qubit depolarizes in one round of messages, or Alice's/Bob's
-        no_pool: borrow no ebits: distil those for AEM from the input
+        no_pool: borrow no ebits: distil those that the checks need from the raw pairs
         noise_in: the stages that suffer the noise: all, or early, which spares those that end in pure pairs
             (default early)
         order: the order of bare weights in state, as letters such as IXYZ
         pair_rate: raw pairs that the link makes in a second, as 100 or 2.5kHz (default: all are there at
             once)
-        pairs: input pairs in a trial; the formulas are limits, so keep it large (default 1048576)
+        pairs: raw pairs in a trial; the formulas are limits, so keep it large (default 1048576)
         partner: unequal inputs: the pairs of a block after the first, as 0.7 or I=0.7,X=0.2,Z=0.1
         prepare: how to prepare a measured state: rotate (the default), or auto, which may also filter or
             check two copies, whichever yields most

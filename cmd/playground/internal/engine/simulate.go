@@ -147,7 +147,7 @@ func outputText(r sim.Result) (text string) {
 		text = fmt.Sprint("infidelity ", r.OutputInfidelity)
 	}
 	if r.Aborted > 0 {
-		text += fmt.Sprintf("; %d gave up", r.Aborted)
+		text += fmt.Sprintf("; %d aborted", r.Aborted)
 	}
 	return text
 }

@@ -184,8 +184,8 @@ func (r *replay) round(e *event) {
 		}
 	}
 	kind := map[string][2]string{
-		"aem":     {"AEM", "Each costs a borrowed ebit."},
-		"bpm":     {"BPM", "Each costs the pair that is measured."},
+		"aem":     {"AEM", "Each appended ebit measurement costs a borrowed ebit."},
+		"bpm":     {"BPM", "Each bilateral Pauli measurement costs the pair that is measured."},
 		"measure": {"a BPM that keeps its pairs", "Each adds its operator to the errors, with the chance ½."},
 	}[e.Op]
 	text := fmt.Sprintf("Round %d: %s by %s, %d odd. %s", e.Rounds, count(len(checks), "check"), kind[0], strings.Count(e.Outcomes, "1"), kind[1])
