@@ -150,7 +150,7 @@ func TestSpellingDoesNotChangeAPlan(t *testing.T) {
 	}
 }
 
-// docs/reference/plans.md derives this yield by hand.
+// docs/methods/search.md derives this yield by hand.
 func TestShortPlan(t *testing.T) {
 	p, err := plan.Load("../../docs/short-plan.json")
 	if err != nil {

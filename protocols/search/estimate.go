@@ -147,7 +147,7 @@ var quadrature = func() (weights [points]float64) {
 
 // adaptiveGain returns what the adaptive protocol on the check v gains over
 // breeding, without favouring. The gain of a bracket is the entropy of the bit
-// that its BPM destroyed, so the brackets' polynomial in docs/reference/protocols.md need
+// that its BPM destroyed, so the brackets' polynomial in docs/methods/adaptive.md need
 // only be evaluated at φ.
 func adaptiveGain(chances []float64, v, open int) float64 {
 	var phi [2][points]float64

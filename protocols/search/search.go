@@ -5,7 +5,7 @@
 // kind of parity. The search tries any check that commutes with those before
 // it, by BPM or by partial breeding, on blocks of up to ten pairs. It follows
 // both outcomes, parts the pieces that have become independent, and gathers
-// them into new blocks. docs/reference/plans.md gives the method and the results.
+// them into new blocks. docs/methods/search.md gives the method and the results.
 package search
 
 import (
