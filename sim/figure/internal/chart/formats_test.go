@@ -2,8 +2,10 @@ package chart
 
 import (
 	"bytes"
+	"encoding/xml"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -37,6 +39,25 @@ func TestThePDFIndexPointsAtItsObjects(t *testing.T) {
 		if at, _ := strconv.Atoi(entry[1] + entry[2]); len(entries) != 10 || !bytes.HasPrefix(file.Bytes()[at:], []byte(want)) {
 			t.Errorf("entry %d of %d does not point at %q", i+1, len(entries), want)
 		}
+	}
+}
+
+func TestAnSVGIsWellFormedWithAnyText(t *testing.T) {
+	var file bytes.Buffer
+	if err := (&Chart{Title: "<a\x1b&\uffff\xe9]]>"}).WriteSVG(&file); err != nil {
+		t.Fatal(err)
+	}
+	var parsed struct {
+		Texts []string `xml:"g>text"`
+	}
+	if err := xml.Unmarshal(file.Bytes(), &parsed); err != nil || !slices.Contains(parsed.Texts, "<a□&□\ufffd]]>") {
+		t.Errorf("got %q, %v", parsed.Texts, err)
+	}
+}
+
+func TestBellStatesHaveGlyphs(t *testing.T) {
+	if !HasGlyphs("Φ⁺ Φ⁻ Ψ⁺ Ψ⁻") || HasGlyphs("光") {
+		t.Error("the font should show the names of Bell states, and no Chinese")
 	}
 }
 

@@ -55,7 +55,15 @@ func (s *svg) print(text span, at vg.Point, angle float64) {
 		turn = fmt.Sprintf(" rotate(%.5g %.5g %.5g)", -angle*180/math.Pi, at.X, -at.Y)
 	}
 	fmt.Fprintf(s, `<text textLength="%.4g" lengthAdjust="spacingAndGlyphs" x="%.5g" y="%.5g" transform="scale(1, -1)%s" style="font-size:%.5gpx;fill:%s">%s</text>`+"\n",
-		text.width(), at.X, -at.Y, turn, text.size, hex(Ink), html.EscapeString(text.text))
+		text.width(), at.X, -at.Y, turn, text.size, hex(Ink), html.EscapeString(strings.Map(inXML, text.text)))
+}
+
+// inXML puts a box for a letter that XML forbids even when it is escaped.
+func inXML(r rune) rune {
+	if r < ' ' && !strings.ContainsRune("\t\n\r", r) || r == 0xfffe || r == 0xffff {
+		return '□'
+	}
+	return r
 }
 
 func hex(ink color.Color) string {

@@ -26,9 +26,9 @@ func face(size vg.Length) *font.Face {
 }
 
 // Fonts have few superscripts, or unlike ones, so those are drawn as small digits.
-const raised = "0123456789-"
+const raised = "0123456789-+"
 
-var superscripts = []rune("⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+var superscripts = []rune("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺")
 
 // A span is a stretch of text on one baseline.
 type span struct {
