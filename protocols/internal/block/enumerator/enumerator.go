@@ -9,7 +9,7 @@
 //   - A [Spectrum] lists the light errors that pass. With a bound on the heavier ones,
 //     it takes any code.
 //
-// docs/reference/codes.md derives them.
+// docs/methods/codes.md derives them.
 package enumerator
 
 import (
