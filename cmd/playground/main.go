@@ -1,7 +1,14 @@
 // Playground builds ebit's page for the browser into a static folder, and serves
 // that on 127.0.0.1. Run it within the module, as "make playground" does.
 //
-// The page's files are in site. They call internal/engine, compiled to WebAssembly.
+// The page's files are in site: plain modules with JSDoc types, in which dom.js builds
+// every element, so that no text is ever parsed as markup. They call internal/engine,
+// compiled to WebAssembly with the tag playground, which leaves out the reader of codes
+// and most code pages. internal/picture turns a trace into the picture of a trial.
+//
+// The module checks holds the tests in Chromium, and the settings of tsc and ESLint.
+// "make test-browser" compares the counts of every stage with the program's, and runs the
+// commands that the page shows. With SCREENSHOTS=FOLDER it saves each view.
 package main
 
 import (

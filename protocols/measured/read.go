@@ -46,6 +46,43 @@ func Load(path string) (State, error) {
 // Data that are slightly unphysical give the nearest state, with a notice. A word or
 // sign that could change the meaning of the numbers is applied, or named in the error.
 // Any other remark on them that is not understood is quoted in a notice.
+//
+// # Matrices
+//
+// Entries may be complex cells, fractions, [re, im] or {"re": …, "im": …}, or a real and an
+// imaginary block above or beside each other. In Mathematica, apply N to roots.
+//
+//   - Four labels of two letters give the basis, in any order: HV, ge, el, sl, ↑↓, up-down,
+//     or mixed as in ↑H. The first of each of these is 0. The Bell basis, other labels and
+//     Bob's qubit first are refused.
+//   - Signs and factors are applied, as in A - 1j*B, (A + i B)/2, \frac{1}{2} and MATLAB's
+//     scale for each block. Refused are -Im or Im × 10^-3 as a title, a sign by itself in a
+//     row, a later line such as rho = A - 1j*B, and magnitudes with phases as two blocks.
+//   - Functions that only make a matrix pass, such as array and Qobj. Any other is refused,
+//     as are .T, ', H = 1, an unknown "convention", and words such as "transposed",
+//     "swapped", "reversed", "wrong sign" and "VV before VH".
+//   - Of a matrix beside other data, the matrix is read. A pure one is refused if the file
+//     speaks of a target or an ideal.
+//
+// # Counts
+//
+// The outcome 0 or + is the eigenvalue +1, and one that is left out never came. In
+// {"XZ": {"01": 30}}, as in a table, the first letter goes with the left bit. With the keys
+// ('X', 'Z') of Ignis, or the m_idx of Qiskit Experiments, it goes with the right one. If only
+// the other way fits, it is taken, with a notice. The other hand for R gives the same weights,
+// but other rotations.
+//
+// A column that varies and is not understood is refused unless its title starts with "note".
+// So are, for projectors, unequal shots and times with units. Rates and shares are fitted too,
+// but get no error bars. A notice tells if counts scatter by more than shot noise.
+//
+// # Named numbers
+//
+// Error rates are also Qx or e_x, and % may follow a value or its header. Error bars such as
+// 0.83(2) are passed over. Among several columns of numbers, the header must call one "value"
+// or "expectation". A sign before a name is refused, and so is any other unit. Without a
+// contrast, p00 to p11 are the paper's Bell weights, unless they have a capital P or
+// [MayBePopulations].
 func Read(data []byte) (State, error) {
 	if len(data) > MaxSize {
 		return State{}, errors.New("this is larger than 128 KiB, which is too much for one state")

@@ -60,10 +60,42 @@ var greekPages = []string{"", "windows-1253", "shift_jis", "gbk", "big5", "euc-k
 // ReadStates reads a table with a header and a row for each state. Its columns
 // are the weights, named as for [bell.ParseLabel], or the correlators XX, YY and
 // ZZ, or the error rates qber_x, qber_y and qber_z, or "fidelity" for Werner
-// states, and perhaps "name". docs/reference/states.md lists the forms that it may take.
+// states, and perhaps "name". The notices tell of every guess and correction, and
+// name every column that is not read.
 //
-// The encoding is found from the text if it is empty. The notices tell of every
-// guess and correction, and name every column that is not read.
+// # Columns
+//
+// Titles may have any case and spacing, and a unit (%). Weights are also psi_plus, psi_p,
+// p_X, P(Ψ+), p01 or $\Psi^+$, and one with no column is 0. Correlators are also <XX>, X⊗X
+// or C_xx, error rates e_x, Qx or "X error rate", and the fidelity F, fid or "Bell fidelity".
+//
+// A row is read in the first of the four forms that it fills in. A fidelity beside a fuller
+// form must agree with it, and beside the three other weights it is that of Φ+. Weights that
+// miss a sum of 1 by what their last digits explain, up to 0.01, are scaled. Slightly
+// unphysical correlators or error rates give the nearest state.
+//
+// Names come from the first of name, label, link, state, channel, source, sample, device
+// and id that the header has, or else from a first column of words.
+//
+// # The file
+//
+// Fields are parted by commas, semicolons, tabs, bars or runs of spaces. Numbers are 0.85,
+// 0,85, 8.5E-1 or 85 %. A title of up to 200 lines, empty rows, a repeated header and rows
+// that start with "# " are skipped.
+//
+// If encoding is empty, the text is UTF-8, UTF-16, UTF-32 with a byte-order mark, the code
+// page that shows a Greek header, or else Windows-1252. Only names depend on that guess.
+// Otherwise it names a page as Windows, Python or the web do: cp932, mac_roman,
+// windows-1251. A byte-order mark overrules it.
+//
+// # What is refused
+//
+//   - Ignored columns that make up the missing weights in most rows, or whose title is
+//     nearly that of a missing weight, unless it starts with "note".
+//   - A unit in doubt: "fidelity (%)" over 0.87, or qber_x over 2.1.
+//   - Titles that may mean something else: populations P00 to P11, or |YY|.
+//   - Any other sum, a negative or empty weight, a row that does not fit the header, and a
+//     last row named Total or Sum.
 func ReadStates(r io.Reader, encoding string) (states []State, notices []string, err error) {
 	var f statesFile
 	if err = f.open(r, encoding); err == nil {
