@@ -40,6 +40,9 @@ func parseLabel(text string) (label, bool) {
 
 var bitPairs = []string{"00", "01", "10", "11"}
 
+// floatBits are outcomes from a column that has been made one of floats.
+var floatBits = []string{"0.0", "1.0", "10.0", "11.0"}
+
 // labelOfList reads ['H', 'V'] and ('X', 'Z').
 func labelOfList(c cell) (l label, ok bool) {
 	words := only(c.cells, word)
@@ -67,6 +70,11 @@ func (f field) says(list string) bool {
 	return slices.ContainsFunc(f.key, func(c cell) bool { return c.says(list) })
 }
 
+// isOutcome reports whether the field is a number whose key can only mean an outcome.
+func (f field) isOutcome() bool {
+	return f.value.kind == number && f.says("outcome outcomes bitstring bit") && !f.says(countWords+" n num number note")
+}
+
 func (f field) name() string { return textOf(f.key) }
 
 // keyLabel reads the key as a label. Beside it a header may say that it counts.
@@ -91,6 +99,8 @@ func (f field) valueLabel() (label, bool) {
 		return parseLabel(c.text)
 	case c.kind == number && f.says(outcomeWords) && !f.says(countWords) && strings.Trim(c.text, "01") == "":
 		return label{marks: c.text}, true
+	case f.isOutcome() && slices.Contains(floatBits, c.text):
+		return label{marks: strings.TrimSuffix(c.text, ".0")}, true
 	case c.kind == number && len(f.key) == 0 && slices.Contains(bitPairs[:2], c.text):
 		return label{marks: c.text}, true
 	case f.name() == "m_idx" && c.count(number) == 2: // as in Qiskit Experiments

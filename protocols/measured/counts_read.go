@@ -46,6 +46,8 @@ type countReader struct {
 	byPlace bool
 	// rates is set if the numbers are counts in a second.
 	rates bool
+	// notBits is set if a count of a setting has an outcome such as −1.
+	notBits bool
 	// flaw is the first thing that is not understood. It matters only if these are counts at all.
 	flaw error
 }
@@ -80,7 +82,7 @@ func (r *countReader) looksLikeCounts() bool {
 			outcomes[c.marks] = true
 		}
 	}
-	return r.braces || len(outcomes) >= 4 || len(letters) > 2
+	return r.braces || r.notBits || len(outcomes) >= 4 || len(letters) > 2
 }
 
 func (r *countReader) readBrackets(cells []cell) {
@@ -158,6 +160,10 @@ func (r *countReader) readRecord(fields []field, around label, time float64) {
 		around.bases = ""
 	}
 	around = around.plus(own)
+	if i := slices.IndexFunc(rest, field.isOutcome); i >= 0 && around.bases != "" && slices.ContainsFunc(rest, field.isCount) {
+		r.notBits = true
+		r.refuse(rest[i].value, "the outcome %.40s is not in bits: write 0 for the eigenvalue +1 and 1 for −1, as in 01", rest[i].value.text)
+	}
 	before := len(r.found)
 	rest = slices.DeleteFunc(rest, func(f field) bool { return r.readField(f, around, time, len(rest) == 1) })
 	if own.String() == "" && len(r.found) > before+1 { // the fields beside a whole set of counts are its title

@@ -15,6 +15,9 @@ var thousands = lazyPattern(`^[1-9]\d{0,2}\.\d{3}$`)
 
 // state fits a state to the counts. The text may say more of what they mean.
 func (r *countReader) state(text string) (State, error) {
+	if r.notBits { // there may be no count at all
+		return State{}, r.flaw
+	}
 	whole, grouped := true, -1
 	for i, c := range r.found {
 		if thousands().MatchString(c.value.text) && grouped < 0 {

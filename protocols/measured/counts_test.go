@@ -40,6 +40,13 @@ func TestEveryFormOfCountsGivesTheSameState(t *testing.T) {
 	}
 }
 
+func TestOutcomesMayBeFloats(t *testing.T) {
+	floats := strings.NewReplacer(",0,", ",0.0,", ",1,", ",1.0,", ",10,", ",10.0,", ",11,", ",11.0,").Replace(countForms(t)["long.csv"])
+	if s, err := Read([]byte(floats)); err != nil || gap(s.Matrix, bench) > 1e-4 || !strings.Contains(floats, ",11.0,") {
+		t.Errorf("%v, %v off", err, gap(s.Matrix, bench))
+	}
+}
+
 func TestFlawsInCountsAreNamed(t *testing.T) {
 	forms := countForms(t)
 	table, sixteen := forms["table.csv"], forms["sixteen.txt"]
@@ -77,6 +84,9 @@ func TestFlawsInCountsAreNamed(t *testing.T) {
 		{"# 10 s each, but 12 s for RL\n" + sixteen, `line 1: "12 s" is not applied`},
 		{`{"time": [1, 1, 2], "counts": ` + forms["sixteen.json"] + "}", `"time" is not applied`},
 		{"target = [[.5,0,0,.5],[0,0,0,0],[0,0,0,0],[.5,0,0,.5]]\n" + sixteen, `line 1: "target"`},
+		{"basis,outcome a,outcome b,counts\nXX,1,1,470\nXX,1,-1,30", "line 3: the outcome -1 is not in bits"},
+		{"basis,outcome a,outcome b,counts\nXX,+1,+1,470", "line 2: the outcome +1 is not in bits"},
+		{"basis,outcome,counts\nXX,0,470\nXX,1,30\nXX,2,30\nXX,3,470", "line 4: the outcome 2 is not in bits"},
 		// These are read, with a notice.
 		{"rho = " + fullBlock + "\n" + sixteen, "also holds counts"},
 		{strings.NewReplacer("XY", "YX", "YX", "XY", "XZ", "ZX", "ZX", "XZ", "YZ", "ZY", "ZY", "YZ").Replace(table), "goes with the right bit"},
