@@ -96,7 +96,10 @@ func wordsOf(name string) (words []string) {
 	} else if found != nil {
 		name = "z " + found[2]
 	}
-	name = strings.NewReplacer("\u0304", " bar ", "\u0305", " bar ").Replace(p.shape.ReplaceAllString(name, " "))
+	name = p.shape.ReplaceAllString(name, " ")
+	for _, overline := range [...]string{"\u0304", "\u0305"} {
+		name = strings.ReplaceAll(name, overline, " bar ")
+	}
 	for _, word := range p.word.FindAllString(name, -1) {
 		word = strings.ToLower(word)
 		switch last := len(word) - 1; {
