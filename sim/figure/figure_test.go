@@ -278,3 +278,24 @@ func TestTheLegendTellsOfEstimatedLimits(t *testing.T) {
 		}
 	}
 }
+
+// Between two swept values the line must be the formula's, as a run has it.
+func TestALimitIsCurvedBetweenSweptValues(t *testing.T) {
+	for x, values := range map[Variable][]string{"pair-rate": {"10", "100", "1000"}, GateNoise: {"0", "0.1", "0.2"}} {
+		line := func(values ...string) []chart.Point {
+			settings := map[string][]string{"pair-rate": {"100"}, "t2": {"100ms"}}
+			settings[string(x)] = values
+			points := sweep(t, study.Sweep{Protocols: []string{"dejmps"}, States: werner(0.9), Pairs: []int{64}, Settings: settings})
+			return newPlot(label(points), Options{X: x, Y: Infidelity}, curveCache{}).Layers[0].Points
+		}
+		c := sim.Config{Protocol: "dejmps", State: bell.Werner(0.9), Pairs: 64, Trials: 1}
+		c.Noise.PairRate, c.Noise.T2 = 100, 0.1
+		must(t, x.setting().Set(&c, values[1]))
+		r, err := sim.Run(t.Context(), c)
+		must(t, err)
+		curve := line(values[0], values[2])
+		if middle := curve[len(curve)/2]; !agrees(middle.X, x.setting().Number(&c)) || !agrees(middle.Y, 1-r.AsymptoticOutput.I) {
+			t.Errorf("%s: the line has %d points and passes %+v, where the formula has %v", x, len(curve), middle, r.AsymptoticOutput)
+		}
+	}
+}

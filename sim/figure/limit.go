@@ -6,6 +6,7 @@ import (
 	"math"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
@@ -120,6 +121,8 @@ func (p *plot) addLimits(data []datum, curves curveCache) {
 			if smooth := curves.werner(group[0], p.y, from, to); smooth != nil {
 				layer.Points = smooth
 			}
+		} else if p.x.setting().Role == sim.Hardware && layer.Line != chart.NoLine {
+			layer.Points = p.fillIn(group, layer.Points)
 		}
 		p.Layers = append(p.Layers, layer)
 	}
@@ -182,32 +185,75 @@ type curveKey struct {
 }
 
 // werner returns the limit of a datum's protocol over a range of Werner states.
-// It returns nil if only the values in the results file will do: a search would
-// take seconds for each point, and another release may have other formulas.
+// It returns nil if only the values in the results file will do.
 func (c curveCache) werner(d datum, y Quantity, from, to float64) []chart.Point {
-	for stage := range strings.SplitSeq(d.Requested, "+") {
-		if name, _, _ := strings.Cut(stage, ":"); name == "best" || name == "plan" {
-			return nil
-		}
+	if d.searches() || !agrees(limitOf(d.Protocol, *d.config, y), quantities[y].limit(d.prediction())) {
+		return nil
 	}
 	input := d.config.Input()
 	input.State, input.Pairs = bell.State{}, 0
-	limit := func(protocol string, state bell.State) float64 {
-		pipeline, err := protocols.Parse(protocol)
-		if err != nil {
-			return math.NaN()
-		}
-		in := input
-		in.State = state
-		prepared, err := pipeline.Prepare(in)
-		return known(err == nil, quantities[y].limit(prepared.Predict()))
-	}
-	if stored := quantities[y].limit(d.prediction()); !(math.Abs(limit(d.Protocol, d.State)-stored) <= 1e-8*math.Abs(stored)) {
-		return nil
-	}
 	key := curveKey{d.Requested, input, y, from, to}
 	if c[key] == nil {
-		c[key] = sample(from, to, func(f float64) float64 { return limit(d.Requested, bell.Werner(f)) })
+		c[key] = sample(from, to, func(f float64) float64 {
+			config := *d.config
+			config.State = bell.Werner(f)
+			return limitOf(d.Requested, config, y)
+		})
 	}
 	return c[key]
+}
+
+// fillIn adds the limit of a group's protocol between the values of a setting that were swept.
+// It adds nothing to a level line, or where only the values in the results file will do.
+func (p *plot) fillIn(group []datum, swept []chart.Point) []chart.Point {
+	s, d := p.x.setting(), group[0]
+	numbers := filter(group, func(d datum) bool { return p.place(d) == s.Number(d.config) }) // no outliers
+	if len(numbers) == 0 || d.searches() || !slices.ContainsFunc(swept, func(at chart.Point) bool { return at.Y != swept[0].Y }) {
+		return swept
+	}
+	limit := func(x float64) float64 {
+		config := *d.config
+		if err := s.Set(&config, strconv.FormatFloat(x, 'g', -1, 64)); err != nil {
+			return math.NaN()
+		}
+		return limitOf(d.Requested, config, p.y)
+	}
+	from, to := p.span(numbers)
+	if from == to || slices.ContainsFunc(swept, func(at chart.Point) bool { return at.X >= from && at.X <= to && !agrees(limit(at.X), at.Y) }) {
+		return swept
+	}
+	place := func(x float64) float64 { return x }
+	if p.X.Base != 0 {
+		from, to, place = math.Log(from), math.Log(to), math.Exp
+	}
+	all := slices.Clone(swept)
+	for _, at := range sample(from, to, func(x float64) float64 { return limit(place(x)) })[1:curveSteps] {
+		if at.X = place(at.X); at.Y > 0 || at.Y <= 0 && p.Y.Base == 0 {
+			all = append(all, at)
+		}
+	}
+	return slices.SortedStableFunc(slices.Values(all), func(a, b chart.Point) int { return cmp.Compare(a.X, b.X) })
+}
+
+// searches reports whether the protocol comes from a search, which would take seconds for each point of a curve.
+func (d datum) searches() bool {
+	return slices.ContainsFunc(strings.Split(d.Requested, "+"), func(stage string) bool {
+		name, _, _ := strings.Cut(stage, ":")
+		return name == "best" || name == "plan"
+	})
+}
+
+// agrees reports whether a limit is that of the results file. Another release may have had other formulas.
+func agrees(limit, stored float64) bool { return math.Abs(limit-stored) <= 1e-8*math.Abs(stored) }
+
+// limitOf returns what the formulas give for a protocol on infinitely many pairs, or NaN.
+func limitOf(protocol string, c sim.Config, y Quantity) float64 {
+	pipeline, err := protocols.Parse(protocol)
+	if err != nil {
+		return math.NaN()
+	}
+	in := c.Input()
+	in.Pairs = 0
+	prepared, err := pipeline.Prepare(in)
+	return known(err == nil, quantities[y].limit(prepared.Predict()))
 }
