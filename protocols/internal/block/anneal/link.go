@@ -139,7 +139,7 @@ func (s *linkScorer) follow(l *level, fade int) {
 	made, worst := parities{v[0] * scale}, 0.0
 	for rest := occupied(held); rest != 0; rest &= rest - 1 {
 		p0, p1, p2, p3 := v.four(0, offsetsOf(uint8(bits.TrailingZeros(rest)/2), bell.X))
-		worst = max(worst, 3*p0-p1-p2-p3)
+		worst = max(worst, float64(3*p0)-p1-p2-p3)
 		made[bell.X], made[bell.Z], made[bell.Y] = made[bell.X]+p1, made[bell.Z]+p2, made[bell.Y]+p3
 	}
 	for p := 1; p < len(made); p++ {
