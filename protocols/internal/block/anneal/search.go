@@ -236,7 +236,9 @@ func (s *search) polish(p point, searched int64) (_ point, scored int64) {
 	if m := s.hardware[p.problem]; s.reached() && m.link == nil {
 		const gateShare, slope = 1e-4, 0.01
 		k.objective.gateShare, k.objective.slope, k.objective.perGate = gateShare, slope, gateShare*slope
-		k.hot, k.cold, k.work = k.objective.perGate, k.objective.perGate/8, max(k.work, searched/20)
+		k.hot, k.cold = k.objective.perGate, k.objective.perGate/8
+		// This is on one core, and comes after the time is up or the search is interrupted.
+		k.work = min(max(k.work, searched/20), workPerEffort)
 	}
 	if s.newTaker(p.problem, true).take(context.Background(), k) == nil {
 		p.candidate = k.found.reaching(same).candidate
