@@ -47,7 +47,7 @@ func (c choice) front(candidates []Candidate, winner int) string {
 	const mostLines, clearly, nearly = 5, 0.7, 0.95
 	raw := 1 - c.in.State.Weights()[c.in.State.Likeliest()]
 	var lines []string
-	bar := raw
+	own, note, bar := candidates[winner], "", raw
 	for _, p := range points {
 		if len(lines) == mostLines || !contract.Beats(bar, p.infidelity) || slices.ContainsFunc(points, func(q point) bool {
 			return contract.Beats(q.yield, nearly*p.yield) && contract.Beats(clearly*p.infidelity, q.infidelity)
@@ -59,14 +59,12 @@ func (c choice) front(candidates []Candidate, winner int) string {
 			how = "pilot"
 		}
 		lines, bar = append(lines, fmt.Sprintf("- %.2g at %.2g (%s): %s", p.yield, p.infidelity, how, p.name)), clearly*p.infidelity
+		if own.Yield > 0 && contract.Beats(nearly*p.yield, own.Yield) && contract.Beats(clearly*own.Infidelity, p.infidelity) {
+			note = "A protocol below is BETTER in both yield and infidelity."
+		}
 	}
-	note := ""
-	if own := candidates[winner]; own.Yield > 0 && own.Infidelity >= raw {
+	if own.Yield > 0 && own.Infidelity >= raw {
 		note = "Its pairs are NO BETTER than those that it takes in."
-	} else if own.Yield > 0 && slices.ContainsFunc(points, func(q point) bool {
-		return contract.Beats(nearly*q.yield, own.Yield) && contract.Beats(clearly*own.Infidelity, q.infidelity)
-	}) {
-		note = "A protocol below is BETTER in both yield and infidelity."
 	}
 	if len(lines) == 0 {
 		return note
