@@ -32,7 +32,7 @@ func newDesignCommand() *cobra.Command {
 		Use:   "design",
 		Short: "Find the best circuit or chain of codes for a small memory",
 		Long: `Find the protocol that does best in a memory of a few pairs, for a state and the
-noise of the hardware. Every figure is exact, or is marked as a proved bound.
+noise of the hardware. A figure is exact unless marked as a bound or an estimate.
 
   with --raw-pairs          the lowest infidelity from that many pairs
   with --target-infidelity  the fewest raw pairs for each output, in any memory

@@ -254,7 +254,7 @@ def design(
     """Find the best circuit or chain of codes for a small memory.
 
     Find the protocol that does best in a memory of a few pairs, for a state and the
-    noise of the hardware. Every figure is exact, or is marked as a proved bound.
+    noise of the hardware. A figure is exact unless marked as a bound or an estimate.
 
       with raw_pairs          the lowest infidelity from that many pairs
       with target_infidelity  the fewest raw pairs for each output, in any memory
