@@ -14,6 +14,7 @@ import (
 	"example.com/ebit/protocols/bell"
 	"example.com/ebit/protocols/design"
 	"example.com/ebit/sim/figure"
+	"example.com/ebit/sim/notation"
 	"example.com/ebit/sim/study"
 )
 
@@ -101,7 +102,7 @@ func (r *designRequest) reportCircuit(choice design.Choice) error {
 	s.rowf(attempt, "%s, %s, %s; it passes with %.6g",
 		plural(int64(d.RawPairs), "pair"), plural(int64(d.Gates), "CNOT"), plural(int64(d.Rounds), "round"), d.Success)
 	if d.Outputs > 1 {
-		s.rowf("outputs", "%d, whose errors are correlated: all are Φ+ with %.9g", d.Outputs, d.BlockFidelity)
+		s.rowf("outputs", "%d, whose errors are correlated: all are Φ+ with %s", d.Outputs, notation.Fidelity(bell.Werner(d.BlockFidelity)))
 	}
 	s.rowf("memory", "%s at once", plural(int64(d.Memory), "pair"))
 	if promise.rows(s); found.OutOfReach {

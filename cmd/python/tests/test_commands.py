@@ -67,6 +67,11 @@ def test_the_manual_runs(docs):
     assert "bench" in Path("bench.svg").read_text("utf-8")
 
 
+def test_the_guide_runs(docs, capsys):
+    exec(*re.findall(r"```python\n(.*?)```", (docs / "guide.md").read_text("utf-8"), re.DOTALL), {})
+    assert re.search(r"^fidelity +0\.91", capsys.readouterr().out, re.MULTILINE)
+
+
 def test_the_page_on_checking_runs(docs):
     names = {}
     exec(*re.findall(r"```python\n(.*?)```", (docs / "reference/check.md").read_text("utf-8"), re.DOTALL), names)
