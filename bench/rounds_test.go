@@ -10,7 +10,7 @@ import (
 	"example.com/ebit/sim"
 )
 
-// capped holds the runs of docs/reference/rounds.md.
+// capped holds runs under a cap on rounds.
 var capped = []sim.Config{
 	{Protocol: "best", State: bell.Werner(0.85), MaxRounds: 40},
 	{Protocol: "best", State: bell.Werner(0.85), MaxRounds: 10},

@@ -10,5 +10,5 @@
 // That sum does not depend on how the strings are searched for. The search is by
 // information sets, and what it misses costs only yield.
 //
-// docs/reference/hashing.md has the proofs in full.
+// docs/methods/hashing.md has the proofs in full.
 package variable

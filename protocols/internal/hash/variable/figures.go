@@ -12,7 +12,7 @@ import (
 
 // On returns the same rule with its figures for independent pairs in a state, under some
 // noise. Under noise, Outputs and Success count only the blocks that have no fault.
-// docs/reference/hashing.md proves the bound.
+// docs/methods/hashing.md proves the bound.
 func (r *Rule) On(s bell.State, noise stage.Noise) *Rule {
 	on := &Rule{Block: r.Block, shift: r.shift, alphabet: r.alphabet.in(s.Shift(r.shift))}
 	if len(r.stops) == 0 {
