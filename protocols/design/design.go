@@ -1,6 +1,6 @@
 // Package design searches for the distillation circuit that does best in a memory of
 // a few slots, for a given state and given noise. [Cheapest] lets chains of codes compete
-// with it. docs/reference/design.md has the method.
+// with it. docs/methods/design.md has the method.
 package design
 
 import (

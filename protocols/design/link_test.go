@@ -43,7 +43,7 @@ func confirm(t *testing.T, in protocols.Input, d design.Design, pairs int) sim.R
 	return r
 }
 
-// With EBIT_LONG=1 and -v, this prints the table of docs/reference/design.md.
+// With EBIT_LONG=1 and -v, this prints a table of the rates.
 func TestRatesOnALink(t *testing.T) {
 	for i, row := range []struct {
 		fidelity, gate, t2, pairRate, roundTime float64

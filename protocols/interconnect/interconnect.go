@@ -3,7 +3,7 @@
 //
 // A design is a chain of recurrence, error-detecting codes and plans that stop a block
 // early, which may end in variable-length hashing. It borrows nothing, and its error is
-// exact or a proved bound. docs/reference/interconnects.md has the model and the proof.
+// exact or a proved bound. docs/methods/interconnects.md has the proof.
 package interconnect
 
 import (

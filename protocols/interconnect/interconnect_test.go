@@ -36,7 +36,7 @@ func ExampleDesign() {
 // No run can count 1e-12, so the same code designs for errors that one can. The
 // infidelity may pass its promise by 4 standard errors, and an exact one miss it by that:
 // fewer than one false alarm in 500 for all the cases. With -v and EBIT_LONG=1, this
-// prints the table of docs/reference/interconnects.md.
+// prints the rows from which docs/methods/interconnects.md quotes.
 func TestCountedErrorsKeepThePromise(t *testing.T) {
 	const pairs = 1 << 18
 	for _, c := range []struct {

@@ -40,7 +40,9 @@ func (r row) request() Request {
 	return Request{State: bell.Werner(1 - r.inputError), Memory: r.memory, TargetInfidelity: tiny, Effort: 1}
 }
 
-// With EBIT_LONG=1 and -v, this prints the table of docs/reference/interconnects.md.
+// With EBIT_LONG=1 and -v, this prints the rows from which docs/methods/interconnects.md quotes: the
+// input error, the memory, their cost, that of our catalog by their accounting and by exact errors,
+// ours, its share of theirs, and our levels.
 func TestTable(t *testing.T) {
 	for i, r := range rows {
 		if !long && i != 0 {

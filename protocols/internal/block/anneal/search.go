@@ -3,7 +3,7 @@
 // It takes many walks of simulated annealing, and scores every circuit exactly. The
 // walks are numbered, and each is planned from the results of a fixed set of earlier
 // ones. No float depends on the CPU. So an effort fixes the result on any machine.
-// docs/reference/design.md gives the method and the results.
+// docs/methods/design.md gives the method and the results.
 package anneal
 
 import (

@@ -4,7 +4,7 @@
 // Pairs travel in lanes. A block takes all its pairs from one lane, and gives one output
 // to each of k new lanes, so no two pairs of a lane have a raw pair in common. They are
 // independent, and every figure is exact at any number of pairs. The lanes are also what
-// the memory holds. docs/reference/interconnects.md has the proof.
+// the memory holds. docs/methods/interconnects.md has the proof.
 package chain
 
 import (

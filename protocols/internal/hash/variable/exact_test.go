@@ -24,7 +24,7 @@ func (r *Rule) accepted(limit cost) *big.Int {
 	return count
 }
 
-// These are the blocks of docs/reference/interconnects.md: raw pairs, and those after two rounds of recurrence.
+// These are the blocks of docs/methods/interconnects.md: raw pairs, and those after two rounds of recurrence.
 func TestErrorOfOneOutputInRationals(t *testing.T) {
 	const target = 1e-12
 	for _, c := range []struct {
