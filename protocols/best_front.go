@@ -47,7 +47,7 @@ func (c choice) front(candidates []Candidate, winner int) string {
 	const mostLines, clearly, nearly = 5, 0.7, 0.95
 	raw := 1 - c.in.State.Weights()[c.in.State.Likeliest()]
 	var lines []string
-	own, note, bar := candidates[winner], "", raw
+	own, note, caveat, bar := candidates[winner], "", "", raw
 	for _, p := range points {
 		if len(lines) == mostLines || !contract.Beats(bar, p.infidelity) || slices.ContainsFunc(points, func(q point) bool {
 			return contract.Beats(q.yield, nearly*p.yield) && contract.Beats(clearly*p.infidelity, q.infidelity)
@@ -56,7 +56,7 @@ func (c choice) front(candidates []Candidate, winner int) string {
 		}
 		how := "exact"
 		if p.counted {
-			how = "pilot"
+			how, caveat = "pilot", "A pilot's figures come from few trials. Its infidelity misses rare bursts of errors, and may be far too low."
 		}
 		lines, bar = append(lines, fmt.Sprintf("- %.2g at %.2g (%s): %s", p.yield, p.infidelity, how, p.name)), clearly*p.infidelity
 		if own.Yield > 0 && contract.Beats(nearly*p.yield, own.Yield) && contract.Beats(clearly*own.Infidelity, p.infidelity) {
@@ -75,7 +75,7 @@ func (c choice) front(candidates []Candidate, winner int) string {
 	}
 	advice := fmt.Sprintf("It goes by %s alone, among the stages that would end in pure pairs. With --target-infidelity every stage competes. "+
 		"None that it tried beats these in both yield and infidelity:", measure)
-	return contract.Lines(note, advice, strings.Join(lines, "\n"))
+	return contract.Lines(note, advice, strings.Join(lines, "\n"), caveat)
 }
 
 // withoutLast returns the stages of p before its last.
