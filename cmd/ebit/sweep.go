@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -88,6 +89,9 @@ func runSweep(cmd *cobra.Command, sweep study.Sweep, out string, write func(io.W
 		return err
 	}
 	cmd.PrintErrf("Added %s to %s, with seed %d.\n", plural(outcome.Trials, "trial"), out, outcome.Seed)
+	if slices.ContainsFunc(outcome.Points, func(p study.Point) bool { return p.Notes != "" }) {
+		cmd.PrintErrf("Some points have notes on what ran, which no plot shows: ebit report %s --out report.html lists them.\n", out)
+	}
 	if outcome.Unmet > 0 {
 		cmd.PrintErrf("notice: %s ended at --trials %d, short of the target: raise it to go on.\n", plural(int64(outcome.Unmet), "point"), sweep.Stop.Trials)
 	}
