@@ -58,7 +58,7 @@ func (d *decoder) Finish(t *stage.Trial, r stage.Register, layers fewrounds.Laye
 // Fork implements [stage.Forker].
 func (d *decoder) Fork(i int) stage.Decoder {
 	for len(d.forks) <= i {
-		d.forks = append(d.forks, &decoder{always: d.always, noShort: d.noShort})
+		d.forks = append(d.forks, &decoder{always: d.always, limits: limits{short: d.limits.short}})
 	}
 	return d.forks[i]
 }

@@ -31,7 +31,10 @@ func (l *channel) begin(t *stage.Trial) {
 
 // ask returns the outcomes of the checks, in one round.
 func (l *channel) ask(r stage.Register, checks stage.Checks) bitvec.Vector {
-	n := checks.Len()
+	n := len(checks.Sparse) + len(checks.Dense)
+	if checks.Each.Len() > 0 {
+		n += checks.Each.Count()
+	}
 	if n > 0 && l.err == nil {
 		var outcomes bitvec.Vector
 		if len(l.deferred) > 0 {

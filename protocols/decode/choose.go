@@ -35,10 +35,11 @@ type limits struct {
 	short bool
 }
 
-// limitsFor returns the limits for a string of n bits. They grow as √n, so that
+// setLimits sets the limits for a string of n bits. They grow as √n, so that
 // the waste, the rounds and the time for each bit all fall with n.
-func (d *decoder) limitsFor(n int) limits {
-	l := limits{bits: 1024, waste: 5, penalty: 32, short: !d.noShort}
+func (d *decoder) setLimits(n int) {
+	l := &d.limits
+	l.bits, l.waste, l.penalty, l.hook = 1024, 5, 32, 0
 	if n > 1<<16 {
 		root := math.Sqrt(float64(n))
 		l.bits, l.waste, l.penalty = int(4*root), max(l.waste, root/64), root/8
@@ -47,7 +48,6 @@ func (d *decoder) limitsFor(n int) limits {
 		sides := d.trial.Noise.Sides()
 		l.hook = sides[0].Gate + sides[1].Gate
 	}
-	return l
 }
 
 // learn returns the likely X errors of r, whose prior is runs and in which each
@@ -130,7 +130,7 @@ func (d *decoder) learnShort(r stage.Register, order []int32, head int, penalty 
 }
 
 // fairRuns returns how many of the first runs, in a string of n bits, are best read bit by bit.
-func (l limits) fairRuns(runs []run, n int) int {
+func (l *limits) fairRuns(runs []run, n int) int {
 	waste := 0.0
 	for i, r := range runs {
 		waste += float64(float64(r.n) * readingWaste(r.p))
@@ -147,7 +147,7 @@ func (l limits) fairRuns(runs []run, n int) int {
 func readingWaste(p float64) float64 { return 2.9 * (0.5 - p) * (0.5 - p) }
 
 // allow reports whether Cascade suits a string better than halving.
-func (l limits) allow(runs []run, penalty float64) bool {
+func (l *limits) allow(runs []run, penalty float64) bool {
 	var doubles, waste float64
 	for _, r := range runs {
 		doubles += float64(r.ones() * r.p / 2)
@@ -169,4 +169,4 @@ func (l limits) allow(runs []run, penalty float64) bool {
 // harms reports whether noisy gates rule out Cascade on n bits. A fault on the ebit of a check on w bits
 // spoils about w/2 of them, so the harm of a check grows as w², and Cascade's checks span up to half of
 // its string. The yield of the adaptive protocol is flat from a quarter of this limit to four times it.
-func (l limits) harms(n int) bool { return n > 16 && float64(n)*float64(n)*l.hook > 0.2 }
+func (l *limits) harms(n int) bool { return n > 16 && float64(n)*float64(n)*l.hook > 0.2 }

@@ -36,7 +36,7 @@ func NewLDPC() stage.Decoder { return newDecoder(true) }
 
 func newDecoder(always bool) *decoder {
 	off, _ := syscall.Getenv("EBIT_NO_SHORT_DECODER") // package os would log each call under go test
-	return &decoder{always: always, noShort: off != ""}
+	return &decoder{always: always, limits: limits{short: off == ""}}
 }
 
 // A decoder learns by halving and Cascade, unless a cap leaves too few rounds for that.
@@ -48,7 +48,6 @@ type decoder struct {
 	levels  []*level
 	cascade cascade
 	short   short
-	noShort bool
 	closing budget.Closing
 	half    bitvec.Vector // the mask of the search for errors
 
@@ -61,10 +60,10 @@ type decoder struct {
 func (d *decoder) interact(t *stage.Trial, r stage.Register, prior stage.Prior) (bitvec.Vector, error) {
 	d.begin(t)
 	n := t.Lab.Len(r)
-	if err := d.classes.assign(prior, n); err != nil {
+	if err := d.classes.assign(prior, n); err != nil || n == 0 {
 		return bitvec.Vector{}, err
 	}
-	d.limits = d.limitsFor(n)
+	d.setLimits(n)
 	d.classes.flip(t.Lab, r, nil)
 	x, done := d.learnUnsorted(r, n)
 	if !done {

@@ -34,7 +34,7 @@ func (a adaptive) scheduleFor(steps int, pairs float64) *cappedSchedule {
 		h.starts[j] = len(h.schedule.Steps)
 		measure()
 		share, p := math.Ldexp(1-a.odd[j], -j), bothOdd(a.odd[j-1])
-		for ; h.steps[j] < steps && (pairs == 0 || pays(j, share*pairs, p, contract.BinaryEntropy, cost.Overhead)); h.steps[j]++ {
+		for ; h.steps[j] < steps && (pairs == 0 || pays(j, share*pairs, p, cost.Overhead)); h.steps[j]++ {
 			learn(share/2, contract.BinaryEntropy(differ(p)))
 			measure()
 			share, p = share/2*(1-differ(p)), bothOdd(p)

@@ -94,13 +94,34 @@ func (c *chain) goesOn(n int, p float64, taken int) bool {
 	if c.cursor != nil {
 		return n >= 2 && taken < c.cursor.steps[c.level]
 	}
-	return n >= 2 && taken < c.steps && pays(c.level, float64(n), p, c.entropy, c.t.Decoder.Overhead)
+	return n >= 2 && taken < c.steps && c.verdicts.pays(c.level, n, p, c.t.Decoder)
+}
+
+// verdicts is a cache of [pays], as every trial asks much the same.
+type verdicts [512]struct {
+	question question
+	pays     bool
+}
+
+// A question has the arguments of pays. A decoder is known by one of its overheads.
+type question struct {
+	level, n    int32
+	p, overhead float64
+}
+
+func (v *verdicts) pays(level, n int, p float64, d stage.Decoder) bool {
+	q := question{int32(level), int32(n), p, d.Overhead(16)}
+	known := &v[(math.Float64bits(p)*0x9e3779b97f4a7c15>>55+uint64(n))%uint64(len(v))]
+	if known.question != q {
+		known.question, known.pays = q, pays(level, float64(n), p, d.Overhead)
+	}
+	return known.pays
 }
 
 // pays reports whether one more step on n segments of a level should save more by
 // its BPM than the decoder wastes on learning two strings in place of one.
-func pays(level int, n, p float64, entropy, overhead func(float64) float64) bool {
-	matches := math.Floor(n / 2)
+func pays(level int, n, p float64, overhead func(float64) float64) bool {
+	matches, entropy := math.Floor(n/2), contract.BinaryEntropy
 	whole, compared := n*entropy(p), matches*entropy(differ(p))
 	rest := matches * (1 - differ(p)) * entropy(bothOdd(p))
 	waste := overhead(compared) + overhead(rest) - overhead(whole)

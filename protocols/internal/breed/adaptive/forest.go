@@ -1,10 +1,8 @@
 package adaptive
 
 import (
-	"math"
 	"sync"
 
-	"example.com/ebit/protocols/internal/contract"
 	"example.com/ebit/protocols/internal/step"
 	"example.com/ebit/protocols/stage"
 	"example.com/ebit/tableau/bitvec"
@@ -39,16 +37,7 @@ type scratch struct {
 	biases          []float64
 	priors, ofRoots []float32
 	masks           step.Masks
-	entropies       [256]struct{ p, h float64 }
-}
-
-// entropy is [contract.BinaryEntropy] with a cache, as every trial asks for the same chances.
-func (s *scratch) entropy(p float64) float64 {
-	known := &s.entropies[math.Float64bits(p)*0x9e3779b97f4a7c15>>56]
-	if known.p != p {
-		known.p, known.h = p, contract.BinaryEntropy(p)
-	}
-	return known.h
+	verdicts        verdicts
 }
 
 type level struct {
