@@ -9,7 +9,7 @@ import (
 	"example.com/ebit/protocols/bell"
 )
 
-// Blocks that the lab runs in groups must fare as if all took turns. Each of the two comparisons allows
+// Blocks that the lab runs in groups must fare much as if all took turns. Each of the two comparisons allows
 // 4.5 standard errors, a false-alarm rate under 1e-4. Half the memory noise is the planted fault.
 func TestGroupsOfBlocksFareAsIfAllTookTurns(t *testing.T) {
 	c := Config{Protocol: "adaptive", State: bell.Werner(0.9), Pairs: 1 << 14, Trials: 60, Seed: 1, NoiseIn: protocols.NoiseAll}

@@ -41,9 +41,10 @@ func TestCountsOverruleTheEstimates(t *testing.T) {
 		floor  float64
 	}{
 		{gates, 40, 0.24}, // for 0.18
-		{with(gates, func(c *sim.Config) { c.Protocol = "four-pair" }), 20, 0.24},                                        // for 0
-		{with(noisyInput(0.97, 3001, protocols.Noise{Readout: 3e-3}), func(c *sim.Config) { c.MaxRounds = 6 }), 20, 0.6}, // for 0.52
-		{noisyInput(0.85, 10000, protocols.Noise{Gate: 1e-4}), 20, 0.17},                                                 // for 0.13
+		{sim.Config{Protocol: "best", State: bell.State{I: 0.915, X: 0.025, Y: 0.019, Z: 0.041}, Pairs: 106}, 2000, 0.305}, // for 0.27
+		{with(gates, func(c *sim.Config) { c.Protocol = "four-pair" }), 20, 0.24},                                          // for 0
+		{with(noisyInput(0.97, 3001, protocols.Noise{Readout: 3e-3}), func(c *sim.Config) { c.MaxRounds = 6 }), 20, 0.6},   // for 0.52
+		{noisyInput(0.85, 10000, protocols.Noise{Gate: 1e-4}), 20, 0.17},                                                   // for 0.13
 	} {
 		if r := counted(t, c.config, c.trials); r.Yield.Mean < c.floor {
 			t.Errorf("%s on %d pairs yields %+v. %s", c.config.Protocol, r.Pairs, r.Yield, r.Notes)

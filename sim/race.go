@@ -20,6 +20,8 @@ const (
 	// noise, under which stages work on blocks that are smaller.
 	mostPilotPairs  = 1 << 18
 	mostPilotTrials = 1 << 10
+	// On up to fewPilotPairs, a decoder's rare mistake costs much of a trial's yield.
+	fewPilotPairs = 1 << 9
 	// A race may do leastWork, and workPerPair more, up to mostWork. The unit is that of
 	// [protocols.Candidate.Work].
 	leastWork, workPerPair, mostWork = 2e6, 300, 10e6
@@ -186,10 +188,10 @@ func (r *race) gap(e *entry) (gap, doubt float64) {
 }
 
 // settled reports whether the leader has had so many trials that it would stay ahead if
-// one more were lost, as may happen under noise, under a cap and with no pool.
+// one more were lost, as may happen on few pairs, under noise, under a cap and with no pool.
 func (r *race) settled() bool {
 	c := r.config
-	if r.leader == nil || c.MaxRounds == 0 && !c.NoPool && r.leader.Protocol.Predict().Formula != protocols.Noiseless {
+	if r.leader == nil || c.Pairs > fewPilotPairs && c.MaxRounds == 0 && !c.NoPool && r.leader.Protocol.Predict().Formula != protocols.Noiseless {
 		return true
 	}
 	lead := r.leader.score()
