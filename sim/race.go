@@ -188,14 +188,14 @@ func (r *race) gap(e *entry) (gap, doubt float64) {
 }
 
 // settled reports whether the leader has had so many trials that it would stay ahead if
-// one more were lost, as may happen on few pairs, under noise, under a cap and with no pool.
+// two more were lost, as may happen on few pairs, under noise, under a cap and with no pool.
 func (r *race) settled() bool {
 	c := r.config
 	if r.leader == nil || c.Pairs > fewPilotPairs && c.MaxRounds == 0 && !c.NoPool && r.leader.Protocol.Predict().Formula != protocols.Noiseless {
 		return true
 	}
 	lead := r.leader.score()
-	risk := lead / float64(max(1, len(r.leader.trials)))
+	risk := 2 * lead / float64(max(1, len(r.leader.trials)))
 	return len(r.leader.trials) > 0 && !slices.ContainsFunc(r.entries, func(e *entry) bool {
 		if e == r.leader || len(e.trials) == 0 || r.misses(e) {
 			return false
