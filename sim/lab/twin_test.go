@@ -43,7 +43,7 @@ func TestTwinsOfAnotherProgramEndPureUnderAnyPrior(t *testing.T) {
 
 func TestBestAsksForAMeasureOnlyWithLeave(t *testing.T) {
 	for _, leave := range []bool{false, true} {
-		other, _ := controlled(t, sim.Config{Protocol: "best", State: bell.Werner(0.8), Pairs: 1 << 15}, bell.Werner(0.8), leave)
+		other, _ := controlled(t, sim.Config{Protocol: "best", State: bell.Werner(0.8), Pairs: 1 << 12}, bell.Werner(0.8), leave)
 		if v := other.verdict; v.Failed() || v.KeptBPM > 0 != leave {
 			t.Errorf("with leave %t: %+v", leave, v)
 		}

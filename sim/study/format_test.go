@@ -213,9 +213,11 @@ func TestFormat3KeepsEstimatesAndKeptBPMs(t *testing.T) {
 func TestSweepExtendsFormat3(t *testing.T) {
 	s := Sweep{
 		Protocols: []string{"dejmps:rounds=2"}, States: []State{{Weights: bell.Werner(0.9)}}, Pairs: []int{200}, GateNoise: []float64{0.005},
-		Settings: map[string][]string{"t2": {"500ms"}, "distance": {"20km"}, "pair-rate": {"10kHz"}}, Stop: Stop{Trials: 9}, Seed: 1,
+		Settings: map[string][]string{"t2": {"500ms"}, "distance": {"20km"}, "pair-rate": {"10kHz"}}, Stop: Stop{Trials: 5}, Seed: 1,
 	}
-	o := run(t, s, fileWith(t, contents(t, "testdata/version3.csv")))
+	path := fileWith(t, swept(t, s))
+	s.Stop.Trials = 9
+	o := run(t, s, path)
 	if p := o.Points[0]; o.Trials != 4 || p.Trials != 9 || math.Abs(p.Rate.Mean/p.AsymptoticRate-1) > 0.2 || p.Wait.Sample != p.Tally.Delivered {
 		t.Errorf("added %d trials, for %+v", o.Trials, p)
 	}

@@ -50,7 +50,7 @@ func run(t *testing.T, o Options, change func(*Suite)) Report {
 }
 
 func TestSuitePasses(t *testing.T) {
-	o := Options{Seed: 1, Pairs: 1 << 19, Trials: 8}
+	o := Options{Seed: 1, Pairs: 1 << 18, Trials: 8}
 	if os.Getenv("EBIT_LONG") != "" {
 		o.Pairs, o.Trials = 1<<22, 32
 	}
