@@ -78,15 +78,13 @@ func (f *firstPass) planMixed(runs []run) bool {
 		rest = rest[r.n:]
 	}
 	f.blocks, f.widest = 0, 0
-	for lo, hi := 0, 1; lo < f.bits; lo, hi = hi, hi+1 {
+	for lo := 0; lo < f.bits; lo = f.ranges[f.blocks-1].hi {
 		if f.blocks == mostBlocks {
 			return false
 		}
-		left := total - f.before[lo]
+		left, hi := total-f.before[lo], f.bits
 		if blocks := int(left/blockMass + 0.5); blocks > 1 {
 			hi = f.reach(lo, f.bits, f.before[lo]+left/float32(blocks))
-		} else {
-			hi = f.bits
 		}
 		mass := f.before[hi] - f.before[lo]
 		f.hidden += hiddenIn(mass, f.before[lo+1]-f.before[lo])
