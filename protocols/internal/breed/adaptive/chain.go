@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"example.com/ebit/protocols/internal/contract"
+	"example.com/ebit/protocols/internal/cost"
 	"example.com/ebit/protocols/internal/step"
 	"example.com/ebit/protocols/stage"
 	"example.com/ebit/tableau/bitvec"
@@ -103,13 +104,16 @@ type verdicts [512]struct {
 	pays     bool
 }
 
-// A question has the arguments of pays. A decoder is known by one of its overheads.
+// A question has the arguments of pays. One overhead tells the built-in decoders apart, but not those of users.
 type question struct {
 	level, n    int32
 	p, overhead float64
 }
 
 func (v *verdicts) pays(level, n int, p float64, d stage.Decoder) bool {
+	if _, builtIn := d.(cost.CappedDecoder); !builtIn {
+		return pays(level, float64(n), p, d.Overhead)
+	}
 	q := question{int32(level), int32(n), p, d.Overhead(16)}
 	known := &v[(math.Float64bits(p)*0x9e3779b97f4a7c15>>55+uint64(n))%uint64(len(v))]
 	if known.question != q {
